@@ -1,0 +1,40 @@
+//! Flags in, resolved options out. One file for each command.
+
+mod common;
+mod find;
+mod report;
+
+use std::ffi::OsString;
+
+use anyhow::Result;
+use clap::{Parser, Subcommand};
+
+/// Find repeats in DNA
+#[derive(Parser)]
+#[command(name = "refrain", version, propagate_version = true, max_term_width = 100)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Find(find::Flags),
+}
+
+/// Runs a command line, whose first word is the program's name.
+///
+/// # Errors
+///
+/// Wrong usage, `--help` and `--version` come back as a [`clap::Error`], not yet printed. Any other
+/// error is one line when formatted with `{:#}`.
+pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Result<()> {
+    match Cli::try_parse_from(arguments)?.command {
+        Command::Find(flags) => find::run(flags),
+    }
+}
+
+/// Wrong usage that only shows once several flags are taken together.
+fn usage_error(message: impl std::fmt::Display) -> anyhow::Error {
+    clap::Error::raw(clap::error::ErrorKind::ArgumentConflict, format!("{message}\n")).into()
+}

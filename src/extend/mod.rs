@@ -1,0 +1,15 @@
+//! Growing a hit into an alignment, and judging the result.
+
+mod alignment;
+mod banded;
+mod cigar;
+pub mod gapless;
+mod scores;
+mod statistics;
+mod traceback;
+
+pub use alignment::{Alignment, Cell, Pair};
+pub use banded::Aligner;
+pub use cigar::{Cigar, Counts, Op, Run};
+pub use scores::Scores;
+pub use statistics::{Background, Statistics};

@@ -1,0 +1,68 @@
+//! What each column of an alignment is worth.
+
+use std::fmt;
+use std::str::FromStr;
+
+use anyhow::{Context, Error, Result, bail, ensure};
+
+use super::{Op, Run};
+
+/// The banded kernel holds a substitution in a signed byte.
+const LIMIT: i32 = 127;
+
+/// A reward and four penalties, all as positive numbers. A gap of `n` costs
+/// `gap_open + n * gap_extend`. An unknown base costs `mismatch` against anything.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Scores {
+    pub matched: i32,
+    /// A transversion.
+    pub mismatch: i32,
+    pub transition: i32,
+    pub gap_open: i32,
+    pub gap_extend: i32,
+}
+
+impl Scores {
+    #[inline(always)]
+    pub fn of(&self, run: Run) -> i64 {
+        let each = [self.matched, -self.transition, -self.mismatch, -self.gap_extend, -self.gap_extend]
+            [run.op as usize];
+        let open = if matches!(run.op, Op::Insertion | Op::Deletion) { self.gap_open } else { 0 };
+        i64::from(each) * i64::from(run.len) - i64::from(open)
+    }
+}
+
+impl FromStr for Scores {
+    type Err = Error;
+
+    /// Penalties may be written with or without their minus sign.
+    fn from_str(text: &str) -> Result<Self> {
+        let number = |field: &str| {
+            field.trim().parse::<i32>().with_context(|| format!("'{field}' is not a whole number"))
+        };
+        let numbers = text.split(',').map(number).collect::<Result<Vec<_>>>()?;
+        let sizes: Vec<i32> = numbers.iter().map(|number| number.saturating_abs()).collect();
+        let [matched, mismatch, transition, gap_open, gap_extend] = match sizes[..] {
+            [matched, mismatch, gap] => [matched, mismatch, mismatch, 0, gap],
+            [matched, mismatch, open, extend] => [matched, mismatch, mismatch, open, extend],
+            [matched, mismatch, transition, open, extend] => [matched, mismatch, transition, open, extend],
+            _ => bail!(
+                "write MATCH,MISMATCH,TRANSITION,OPEN,EXTEND or MATCH,MISMATCH,OPEN,EXTEND or MATCH,MISMATCH,GAP"
+            ),
+        };
+        ensure!(numbers[0] > 0, "a match must score above 0");
+        ensure!(mismatch > 0 && gap_extend > 0, "a mismatch and a gap's extension must cost at least 1");
+        ensure!(sizes.iter().all(|&size| size <= LIMIT), "no score may exceed {LIMIT}; scale them all down");
+        Ok(Self { matched, mismatch, transition, gap_open, gap_extend })
+    }
+}
+
+impl fmt::Display for Scores {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            out,
+            "{},{},{},{},{}",
+            self.matched, -self.mismatch, -self.transition, -self.gap_open, -self.gap_extend
+        )
+    }
+}

@@ -1,0 +1,250 @@
+//! The stored band, and the walk back through it.
+//!
+//! Only each cell's best score is kept. The move that gave it is found again on the way back,
+//! which costs less than recording every move on the way out.
+
+use super::{Cigar, Op, Scores};
+use crate::sequence::{Ray, WORD};
+use crate::simd::{LANES, Simd};
+
+pub const UNREACHABLE: i16 = i16::MIN;
+
+/// Room before the first base of a ray, where the band hangs over the edge of the matrix.
+const OVERHANG: usize = 4 * WORD;
+
+/// Codes are 0 to 3 for bases, and XOR to 0 for a match and 1 for a transition. These two give
+/// more against anything.
+const UNKNOWN_IN_QUERY: u8 = 4;
+const UNKNOWN_IN_TARGET: u8 = 8;
+
+/// Byte `i` of entry `n` is bit `i` of `n`.
+static SPREAD: [u64; 256] = {
+    let mut spread = [0; 256];
+    let mut index = 0;
+    while index < 256 * 8 {
+        let (entry, bit) = (index / 8, index % 8);
+        spread[entry] |= (entry as u64 >> bit & 1) << (8 * bit);
+        index += 1;
+    }
+    spread
+};
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub struct Cells(pub [i16; LANES]);
+
+pub struct Matrix {
+    /// To an antidiagonal.
+    pub vectors: usize,
+    pub cells: Vec<Cells>,
+    /// The row in the first lane of each antidiagonal.
+    pub tops: Vec<i32>,
+    query_codes: Vec<u8>,
+    /// Backwards, since columns fall along an antidiagonal as rows rise.
+    target_codes: Vec<u8>,
+    query_decoded: usize,
+    target_decoded: usize,
+}
+
+impl Matrix {
+    pub fn new(vectors: usize, antidiagonals: usize) -> Self {
+        let middle = vectors * LANES / 2;
+        let mut cells = vec![Cells([UNREACHABLE; LANES]); (antidiagonals + 1) * vectors];
+        cells[middle / LANES].0[middle % LANES] = 0;
+        let codes = antidiagonals + 2 * OVERHANG;
+        Self {
+            vectors,
+            cells,
+            tops: vec![-(middle as i32); antidiagonals + 1],
+            query_codes: vec![UNKNOWN_IN_QUERY; codes],
+            target_codes: vec![UNKNOWN_IN_TARGET; codes],
+            query_decoded: 0,
+            target_decoded: 0,
+        }
+    }
+
+    /// The number of the last antidiagonal that fits.
+    #[inline(always)]
+    pub fn antidiagonals(&self) -> usize {
+        self.tops.len() - 1
+    }
+
+    #[inline(always)]
+    pub fn restart(&mut self) {
+        (self.query_decoded, self.target_decoded) = (0, 0);
+    }
+
+    /// Unpacks the rays as far as `rows` and `columns`, and a word ahead: a vector load of bytes
+    /// that were only just stored would stall.
+    #[inline(always)]
+    pub fn decode(&mut self, query: Ray, rows: i32, target: Ray, columns: i32) {
+        while (self.query_decoded as i32) < rows + LANES as i32 {
+            let groups = codes(query, self.query_decoded, UNKNOWN_IN_QUERY);
+            let out = &mut self.query_codes[OVERHANG + self.query_decoded..][..WORD];
+            out.as_chunks_mut().0.iter_mut().zip(groups).for_each(|(out, group)| *out = group.to_le_bytes());
+            self.query_decoded += WORD;
+        }
+        while (self.target_decoded as i32) < columns + LANES as i32 {
+            let groups = codes(target, self.target_decoded, UNKNOWN_IN_TARGET);
+            self.target_decoded += WORD;
+            let start = self.column_index(self.target_decoded as i32);
+            let out = &mut self.target_codes[start..][..WORD];
+            out.as_chunks_mut()
+                .0
+                .iter_mut()
+                .rev()
+                .zip(groups)
+                .for_each(|(out, group)| *out = group.to_be_bytes());
+        }
+    }
+
+    /// Where the base that ends in `row` is kept.
+    #[inline(always)]
+    fn row_index(&self, row: i32) -> usize {
+        (OVERHANG as i32 + row - 1) as usize
+    }
+
+    #[inline(always)]
+    fn column_index(&self, column: i32) -> usize {
+        ((self.target_codes.len() - OVERHANG) as i32 - column) as usize
+    }
+
+    /// The codes of an antidiagonal's rows and columns, and room for its scores.
+    #[inline(always)]
+    pub fn start_antidiagonal<const VECTORS: usize>(
+        &mut self,
+        antidiagonal: usize,
+        top: i32,
+    ) -> (&[[u8; LANES]], &[[u8; LANES]], &mut [Cells]) {
+        self.tops[antidiagonal] = top;
+        let (row, column) = (self.row_index(top), self.column_index(antidiagonal as i32 - top));
+        (
+            self.query_codes[row..row + VECTORS * LANES].as_chunks().0,
+            self.target_codes[column..column + VECTORS * LANES].as_chunks().0,
+            &mut self.cells[antidiagonal * VECTORS..(antidiagonal + 1) * VECTORS],
+        )
+    }
+
+    /// The row and column of the first cell from `antidiagonal` on that holds `score`.
+    #[inline(always)]
+    pub fn find<S: Simd>(&self, simd: S, antidiagonal: usize, score: i16) -> (i32, i32) {
+        let mut index = antidiagonal * self.vectors;
+        loop {
+            let lanes = simd.lanes_equal(simd.load(&self.cells[index].0), score);
+            if lanes != 0 {
+                let antidiagonal = index / self.vectors;
+                let row = self.tops[antidiagonal]
+                    + (index % self.vectors * LANES) as i32
+                    + lanes.trailing_zeros() as i32;
+                return (row, antidiagonal as i32 - row);
+            }
+            index += 1;
+        }
+    }
+
+    #[inline(always)]
+    fn score(&self, row: i32, column: i32) -> i32 {
+        if row < 0 || column < 0 {
+            return UNREACHABLE.into();
+        }
+        let antidiagonal = (row + column) as usize;
+        let lane = (row - self.tops[antidiagonal]) as usize;
+        let is_in_band = lane < self.vectors * LANES;
+        if is_in_band {
+            self.cells[antidiagonal * self.vectors + lane / LANES].0[lane % LANES].into()
+        } else {
+            UNREACHABLE.into()
+        }
+    }
+
+    /// The XOR of the codes in the eight columns that end at a cell, the last in the lowest byte.
+    #[inline(always)]
+    fn differences_before(&self, row: i32, column: i32) -> u64 {
+        let eight =
+            |codes: &[u8], start: usize| <[u8; 8]>::try_from(&codes[start..start + 8]).unwrap_or_default();
+        u64::from_be_bytes(eight(&self.query_codes, self.row_index(row - 7)))
+            ^ u64::from_le_bytes(eight(&self.target_codes, self.column_index(column)))
+    }
+
+    /// Appends the path from a cell back to the origin.
+    #[inline(always)]
+    pub fn trace_back(&self, (mut row, mut column): (i32, i32), scores: &Scores, path: &mut Cigar) {
+        let mut score = self.score(row, column);
+        while row > 0 || column > 0 {
+            // One look at its far end vouches for a whole run of matches.
+            let mut matches = 0;
+            loop {
+                let more =
+                    (self.differences_before(row - matches, column - matches).trailing_zeros() / 8) as i32;
+                matches += more;
+                if more < 8 {
+                    break;
+                }
+            }
+            // Only the band's edge can make a run of matches a worse way than a gap.
+            while matches > 0
+                && self.score(row - matches, column - matches) != score - matches * scores.matched
+            {
+                matches -= 1;
+            }
+            path.push(Op::Match, matches as usize);
+            (row, column, score) = (row - matches, column - matches, score - matches * scores.matched);
+            if row == 0 && column == 0 {
+                return;
+            }
+
+            let difference = self.differences_before(row, column) as u8;
+            let (op, cost) = std::hint::select_unpredictable(
+                difference == 1,
+                (Op::Transition, scores.transition),
+                (Op::Transversion, scores.mismatch),
+            );
+            if difference != 0 && self.score(row - 1, column - 1) == score + cost {
+                path.push(op, 1);
+                (row, column, score) = (row - 1, column - 1, score + cost);
+            } else {
+                (row, column) = self.step_back_over_gap(row, column, scores, path);
+                score = self.score(row, column);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn step_back_over_gap(&self, row: i32, column: i32, scores: &Scores, path: &mut Cigar) -> (i32, i32) {
+        let opened = self.score(row, column) + scores.gap_open;
+        for len in 1..=row.max(column) {
+            if self.score(row - len, column) == opened + len * scores.gap_extend {
+                path.push(Op::Insertion, len as usize);
+                return (row - len, column);
+            }
+            if self.score(row, column - len) == opened + len * scores.gap_extend {
+                path.push(Op::Deletion, len as usize);
+                return (row, column - len);
+            }
+        }
+        // Neither gap fits, so the score came along the diagonal, under a ceiling.
+        path.push(
+            [Op::Match, Op::Transition, Op::Transversion]
+                [usize::from(self.differences_before(row, column) as u8).min(2)],
+            1,
+        );
+        (row - 1, column - 1)
+    }
+}
+
+/// The codes of 64 bases, eight to a number.
+#[inline(always)]
+fn codes(ray: Ray, index: usize, unknown_code: u8) -> [u64; 8] {
+    let (word, unknown) = ray.word(index);
+    let spread = |plane: u64, group: usize| SPREAD[(plane >> (8 * group)) as u8 as usize];
+    let mut groups = [0; 8];
+    for (index, group) in groups.iter_mut().enumerate() {
+        *group = spread(word.pyrimidine, index) << 1 | spread(word.strong, index);
+    }
+    if unknown != 0 {
+        for (index, group) in groups.iter_mut().enumerate() {
+            *group |= spread(unknown, index) * u64::from(unknown_code);
+        }
+    }
+    groups
+}

@@ -1,0 +1,267 @@
+//! Extending the anchors of one chunk, so that each repeat is aligned once.
+//!
+//! A *piece* is an alignment that goes no further than a margin beyond its chunk. Anchors are taken
+//! best first, and one is skipped if an earlier piece runs through it, if it lies in a known tandem
+//! array, or if its thinned window has partners enough.
+
+use std::cmp::Reverse;
+use std::ops::Range;
+
+use rustc_hash::FxHashSet;
+
+use super::Plan;
+use super::anchors::{Anchor, DIAGONAL_SLACK, Reason, WINDOW};
+use super::coverage::{Array, Coverage, Crossing};
+use crate::extend::{Aligner, Alignment, Cell, Cigar, Op, gapless};
+use crate::sequence::{Inputs, Ray, Site, Strand, WORD};
+use crate::simd::Level;
+
+/// An anchor is extended in spite of what covers it if its columns score this many matches more.
+/// So a young duplication is not lost within an old family or array.
+const OUTSHINING: f64 = 0.3;
+
+/// The share of each copy that must lie within a better piece for an echo to add nothing.
+const CONTAINED: f64 = 0.8;
+
+/// A lead that no extension reaches.
+const ANY_LEAD: i64 = i64::MAX / 2;
+
+enum Slot {
+    Piece(Alignment),
+    JoinedTo(usize),
+}
+
+pub struct Extender<'a> {
+    inputs: Inputs<'a>,
+    plan: &'a Plan,
+    aligner: Aligner,
+    slack: i64,
+    /// The chunk with its margins.
+    reach: Range<usize>,
+    slots: Vec<Slot>,
+    coverage: Coverage,
+    /// Windows of the target that rescued anchors have covered.
+    rescued: FxHashSet<usize>,
+    cigar: Cigar,
+    crossings: Vec<Crossing>,
+}
+
+impl<'a> Extender<'a> {
+    pub fn new(inputs: Inputs<'a>, plan: &'a Plan) -> Self {
+        Self {
+            inputs,
+            plan,
+            aligner: Aligner::new(Level::best(), plan.scores, plan.xdrop),
+            slack: if plan.gapped { DIAGONAL_SLACK } else { 0 },
+            reach: 0..0,
+            slots: Vec::new(),
+            coverage: Coverage::default(),
+            rescued: FxHashSet::default(),
+            cigar: Cigar::default(),
+            crossings: Vec::new(),
+        }
+    }
+
+    pub fn extend(&mut self, chunk: &Range<usize>, mut anchors: Vec<Anchor>) -> Vec<Alignment> {
+        self.reach = chunk.start.saturating_sub(self.plan.margin)..chunk.end + self.plan.margin;
+        self.coverage.restart(&self.reach);
+        self.rescued.clear();
+        anchors.sort_unstable_by_key(priority);
+        for anchor in anchors {
+            if self.is_news(anchor)
+                && let Some(piece) = Level::best().vectorize(
+                    #[inline(always)]
+                    || self.align(anchor.cell),
+                )
+            {
+                self.add(piece, anchor);
+            }
+        }
+        let is_redundant: Vec<bool> = (0..self.slots.len()).map(|number| self.is_redundant(number)).collect();
+        let kept = self.slots.drain(..).zip(is_redundant).filter_map(|slot| match slot {
+            (Slot::Piece(piece), false) => Some(piece),
+            _ => None,
+        });
+        kept.collect()
+    }
+
+    fn is_news(&self, anchor: Anchor) -> bool {
+        let Anchor { cell, score, reason } = anchor;
+        if self.coverage.near(self.coverage.crossing_at(cell), self.slack).next().is_some() {
+            return false;
+        }
+        let quality = f64::from(score) / (2 * WORD) as f64;
+        let outshines = |other: f64| quality > other + OUTSHINING * f64::from(self.plan.scores.matched);
+        let window = self.coverage.window(cell.query);
+        let is_wanted = match reason {
+            Reason::Tandem | Reason::Rare => true,
+            Reason::Best => window.depth < self.plan.partners || outshines(window.quality),
+            Reason::Rescued => !self.rescued.contains(&(cell.target_offset() / WINDOW)),
+        };
+        is_wanted && self.coverage.array_quality(cell).is_none_or(outshines)
+    }
+
+    /// Extends both ways from the first match at or after `pivot`.
+    #[inline(always)]
+    fn align(&mut self, pivot: Cell) -> Option<Alignment> {
+        let Inputs { query, target } = self.inputs;
+        let record = query.record_around(pivot.query as usize);
+        let query_bounds = record.start.max(self.reach.start)..record.end.min(self.reach.end);
+        let target_bounds = target.record_around(pivot.target_offset());
+        let rays = |query_site: Site, target_site: Site| {
+            (Ray::within(query, query_site, &query_bounds), Ray::within(target, target_site, &target_bounds))
+        };
+
+        let ahead = rays(pivot.query, pivot.target);
+        let mismatches = gapless::differences(ahead.0, ahead.1, 0).mismatches;
+        let cell = pivot.slid(mismatches.trailing_ones().into());
+        let (left, mut right) = (rays(-cell.query, -cell.target), rays(cell.query + 1, cell.target + 1));
+        let mut lead = ANY_LEAD;
+        match cell.strand() {
+            _ if mismatches == u64::MAX => return None,
+            _ if !self.inputs.is_self_comparison() => {}
+            Strand::Forward => lead = cell.diagonal(),
+            // The arms of a hairpin run towards each other, and must not pass.
+            Strand::Reverse => {
+                let between = usize::try_from(-right.1.start - right.0.start).ok()?;
+                right.0.len = right.0.len.min(between / 2);
+                right.1.len = right.1.len.min(between - between / 2);
+            }
+        }
+
+        // Leftwards it is the target that must not catch up, so there the two change roles.
+        self.cigar.clear();
+        self.extend_one_way(left.1, left.0, lead);
+        self.cigar.swap_sides();
+        self.cigar.reverse();
+        let start = self.cigar.iter().fold(cell, |cell, &run| cell.before(run));
+        self.cigar.push(Op::Match, 1);
+        self.extend_one_way(right.0, right.1, lead);
+        Some(Alignment::new(start, self.cigar[..].into(), &self.plan.scores))
+    }
+
+    #[inline(always)]
+    fn extend_one_way(&mut self, query: Ray, target: Ray, lead: i64) {
+        if self.plan.gapped {
+            self.aligner.extend(query, target, lead, &mut self.cigar);
+        } else {
+            gapless::extend(query, target, &self.plan.scores, self.plan.xdrop, &mut self.cigar);
+        }
+    }
+
+    fn add(&mut self, mut piece: Alignment, anchor: Anchor) {
+        let number = self.slots.len();
+        self.coverage.trace(&piece, self.slack / 2, &mut self.crossings);
+        let met = self.crossings.iter().flat_map(|&crossing| self.coverage.near(crossing, self.slack));
+        let mut neighbours: Vec<usize> = met.map(|(other, _)| self.piece(other).0).collect();
+        neighbours.sort_unstable();
+        neighbours.dedup();
+        self.coverage.add_path(number, &self.crossings);
+
+        let mut is_new = true;
+        for other in neighbours {
+            if let Some(meeting) = self.piece(other).1.meeting(&piece)
+                && let Slot::Piece(mut earlier) =
+                    std::mem::replace(&mut self.slots[other], Slot::JoinedTo(number))
+            {
+                earlier.join(piece, meeting, &self.plan.scores);
+                (piece, is_new) = (earlier, false);
+            }
+        }
+        if anchor.reason == Reason::Rescued {
+            let target = piece.target_offsets();
+            self.rescued.extend((target.start + WINDOW / 2) / WINDOW..(target.end + WINDOW / 2) / WINDOW);
+        }
+        if self.plan.thresholds.admit(piece.counts) {
+            if is_new {
+                self.coverage.add_pair(piece.start.query..piece.end.query, quality(&piece));
+            }
+            if let Some(array) = self.array_shown_by(&piece, number, anchor.cell) {
+                self.coverage.add_array(array);
+            }
+        }
+        self.slots.push(Slot::Piece(piece));
+    }
+
+    /// The piece that `number` is now part of.
+    fn piece(&self, mut number: usize) -> (usize, &Alignment) {
+        loop {
+            match &self.slots[number] {
+                Slot::Piece(piece) => return (number, piece),
+                Slot::JoinedTo(other) => number = *other,
+            }
+        }
+    }
+
+    /// Two pieces echo each other if they run side by side for longer than they are apart: the
+    /// sequence repeats with that period. Gives the pairs that echo `piece` at `cell`, and how far off.
+    fn echoes<'s>(
+        &'s self,
+        piece: &'s Alignment,
+        number: usize,
+        cell: Cell,
+    ) -> impl Iterator<Item = (&'s Alignment, i64)> {
+        let near = self.coverage.near(self.coverage.crossing_at(cell), piece.counts.query_bases);
+        near.filter_map(move |(mut other, apart)| {
+            while let Slot::JoinedTo(next) = self.slots.get(other).filter(|_| other != number)? {
+                other = *next;
+            }
+            let other = self.piece(other).1;
+            let shared = other.end.query.min(piece.end.query) - other.start.query.max(piece.start.query);
+            (shared > apart && self.plan.thresholds.admit(other.counts)).then_some((other, apart))
+        })
+    }
+
+    fn array_shown_by(&self, piece: &Alignment, number: usize, cell: Cell) -> Option<Array> {
+        let overlaps_itself = self.inputs.is_self_comparison()
+            && cell.strand() == Strand::Forward
+            && piece.start.target <= piece.end.query;
+        if overlaps_itself {
+            let whole = piece.start.query..piece.end.target;
+            let target = whole.start as usize..whole.end as usize;
+            return Some(Array {
+                query: whole,
+                target,
+                min_distance: cell.diagonal() as usize,
+                quality: quality(piece),
+            });
+        }
+        let (other, period) = self.echoes(piece, number, cell).min_by_key(|&(_, period)| period)?;
+        let shorter = std::cmp::min_by_key(piece, other, |piece| piece.counts.columns);
+        let target = shorter.target_offsets();
+        Some(Array {
+            query: shorter.start.query - period..shorter.end.query + period,
+            target: target.start.saturating_sub(period as usize)..target.end + period as usize,
+            min_distance: 0,
+            quality: quality(piece).max(quality(other)),
+        })
+    }
+
+    /// Whether a piece only echoes a better one.
+    fn is_redundant(&self, number: usize) -> bool {
+        let Slot::Piece(piece) = &self.slots[number] else { return true };
+        let Some((middle, _)) = piece.steps().nth(piece.cigar.len() / 2) else { return true };
+        let lies_within = |other: &Alignment, side: fn(Cell) -> Site| {
+            let shared = side(other.end).min(side(piece.end)) - side(other.start).max(side(piece.start));
+            shared as f64 >= CONTAINED * (side(piece.end) - side(piece.start)) as f64
+        };
+        self.echoes(piece, number, middle).any(|(other, _)| {
+            (other.counts.score, other.start) > (piece.counts.score, piece.start)
+                && lies_within(other, |cell| cell.query)
+                && lies_within(other, |cell| cell.target)
+        })
+    }
+}
+
+/// The mean score of a column.
+fn quality(piece: &Alignment) -> f64 {
+    piece.counts.score as f64 / piece.counts.columns as f64
+}
+
+/// Short periods first, and otherwise high scores. Ties are scattered: in a perfect array, going
+/// along the query could let each anchor cover just one window more than the last.
+fn priority(anchor: &Anchor) -> (Reason, i64, Reverse<i32>, u64, Site) {
+    let period = if anchor.reason == Reason::Tandem { anchor.cell.diagonal() } else { 0 };
+    let scattered = (anchor.cell.query as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (anchor.reason, period, Reverse(anchor.score), scattered, anchor.cell.target)
+}

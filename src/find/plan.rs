@@ -1,0 +1,157 @@
+//! The parameters that follow from the options and the input.
+
+use anyhow::{Context, Result};
+
+use super::Options;
+use super::anchors::WINDOW;
+use super::parts::Thresholds;
+use crate::extend::{Background, Scores, Statistics};
+use crate::seed::{MAX_WEIGHT, MIN_WEIGHT, Pattern, SeedSet, Steps};
+use crate::sequence::{Inputs, Strands, WORD};
+
+/// Positions in a table before the default step grows. With its prev array that is about 12 GB.
+const MAX_TABLE_SAMPLES: usize = 800_000_000;
+
+/// Below this minimum length a pair may not fill the flank filter's word, so the filter is off.
+const FLANK_FILTER_MIN_LENGTH: usize = 40;
+
+/// The X-drop of the gapless filter, in nats.
+const FILTER_XDROP_NATS: f64 = 12.0;
+
+/// The query is cut into about this many chunks, of a size within these limits.
+const CHUNKS: usize = 32;
+const CHUNK_SIZES: (usize, usize) = (1 << 15, 1 << 19);
+
+const MARGIN: usize = 1 << 13;
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub seeds: SeedSet,
+    pub steps: Steps,
+    pub strands: Strands,
+    pub skip_lowercase: bool,
+    /// For each seed, the greatest flank distance that passes.
+    pub(super) flank_limits: Vec<u32>,
+    pub(super) filter_xdrop: i32,
+    pub gapless_cutoff: i64,
+    pub scores: Scores,
+    pub xdrop: i32,
+    pub gapped: bool,
+    pub thresholds: Thresholds,
+    pub max_copies: Option<usize>,
+    pub partners: usize,
+    /// The links of one chain that a position walks at most.
+    pub(super) max_links: usize,
+    /// Bases of the query in one piece of work; at least twice the margin.
+    pub(super) chunk: usize,
+    /// How far an extension may go beyond its chunk.
+    pub(super) margin: usize,
+}
+
+impl Plan {
+    pub fn new(inputs: Inputs, options: &Options) -> Result<Self> {
+        let Options { scores, effort, .. } = *options;
+        let background = Background::of(inputs);
+        let gapless = Statistics::gapless(&scores, background).with_context(|| {
+            format!("with --scores {scores}, unrelated DNA of this composition would align without end; raise the mismatch penalties")
+        })?;
+        let statistics = if options.gapped { gapless.with_gaps(&scores) } else { gapless };
+
+        // Two strands double the matrix, and comparing an input with itself halves it.
+        let query_bases = inputs.query.known_count().max(1) as f64;
+        let target_bases = inputs.target.known_count().max(1) as f64;
+        let cells = query_bases * target_bases * if inputs.is_self_comparison() { 1.0 } else { 2.0 };
+
+        let steps = options.steps.unwrap_or_else(|| default_steps(inputs));
+        let sampled_cells = cells / (steps.target * steps.query) as f64;
+        let seeds = options.seeds.clone().unwrap_or_else(|| {
+            let bases = query_bases.max(target_bases);
+            let count = [4, 2]
+                .into_iter()
+                .find(|&count| (count * count) as f64 * bases <= 2.0 * effort.positions)
+                .unwrap_or(1);
+            let affordable = (effort.hits_per_base * bases)
+                .max(effort.hits_at_least)
+                .min(8.0 * query_bases.min(target_bases).max(bases / 8.0));
+            let sets = (MIN_WEIGHT..MAX_WEIGHT).map(|weight| SeedSet::tolerant(count, weight));
+            let mut light_enough =
+                sets.filter(|set| set.patterns()[0].chance(background) * sampled_cells <= affordable);
+            light_enough.next().unwrap_or_else(|| SeedSet::tolerant(count, MAX_WEIGHT))
+        });
+        let patterns = seeds.patterns();
+
+        let shortest_span = patterns.iter().map(|pattern| pattern.span()).min().unwrap_or(1);
+        let min_length = options.min_length.unwrap_or(shortest_span);
+        let min_score = statistics.cutoff(cells, options.evalue);
+        let flank_pass_rate = if min_length < FLANK_FILTER_MIN_LENGTH { 1.0 } else { effort.flank_pass_rate };
+        // The filter must not ask more of a hit than the thresholds ask of a whole pair.
+        let least_pair_score = min_score.max(min_length.min(WORD) as i64 * i64::from(scores.matched) / 2);
+        let xdrop = options
+            .xdrop
+            .unwrap_or((scores.gap_open + options.longest_gap * scores.gap_extend).min(Options::MAX_XDROP));
+
+        let highest_chance = patterns.iter().map(|pattern| pattern.chance(background)).fold(0.0, f64::max);
+        let chance_links = (2.0 * highest_chance * target_bases / steps.target as f64) as usize;
+        Ok(Self {
+            steps,
+            strands: options.strands,
+            skip_lowercase: options.skip_lowercase,
+            flank_limits: patterns
+                .iter()
+                .map(|&pattern| flank_limit(pattern, background, flank_pass_rate))
+                .collect(),
+            filter_xdrop: (FILTER_XDROP_NATS / gapless.lambda).ceil() as i32,
+            gapless_cutoff: gapless
+                .cutoff(cells / query_bases.max(target_bases), effort.extensions_per_base)
+                .min(least_pair_score),
+            scores,
+            xdrop,
+            gapped: options.gapped,
+            thresholds: Thresholds {
+                min_length,
+                min_identity: options.min_identity,
+                max_edits: options.max_edits,
+                min_score,
+            },
+            max_copies: options.max_copies,
+            partners: effort.partners,
+            max_links: options
+                .max_copies
+                .map_or(usize::MAX, |copies| copies.saturating_mul(2).saturating_add(2 * chance_links + 8)),
+            chunk: (inputs.query.offsets().len() / CHUNKS)
+                .clamp(CHUNK_SIZES.0, CHUNK_SIZES.1)
+                .next_multiple_of(WINDOW),
+            margin: MARGIN,
+            seeds,
+        })
+    }
+}
+
+fn default_steps(inputs: Inputs) -> Steps {
+    let positions = inputs.target.offsets().end;
+    let needs_no_table = inputs.is_self_comparison() && positions <= crate::index::MAX_SAMPLES;
+    if needs_no_table { Steps::EVERY_BASE } else { Steps::at_least(positions.div_ceil(MAX_TABLE_SAMPLES), 1) }
+}
+
+/// The flank distance that chance hits stay within at `pass_rate`. It counts 1 for a transition and
+/// 2 for a transversion, over the word centred on the pivot.
+fn flank_limit(pattern: Pattern, background: Background, pass_rate: f64) -> u32 {
+    let Background { matched, transition } = background;
+    let mut chances = [0.0; 2 * WORD + 1];
+    chances[0] = 1.0;
+    for column in 0..WORD {
+        let step = match pattern.symbol((column + pattern.pivot()) as isize - WORD as isize / 2) {
+            '1' => [1.0, 0.0, 0.0],
+            'T' => [2.0 * matched, 2.0 * transition, 0.0],
+            _ => [matched, transition, 0.5],
+        };
+        chances = std::array::from_fn(|distance| {
+            (0..=distance.min(2)).map(|added| step[added] * chances[distance - added]).sum()
+        });
+    }
+    let cumulative = chances.iter().scan(0.0, |sum, chance| {
+        *sum += chance;
+        Some(*sum)
+    });
+    cumulative.take_while(|&share| share < pass_rate).count() as u32
+}

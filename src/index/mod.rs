@@ -1,0 +1,169 @@
+//! Which samples of a genome share a key: a two-level open-addressing table with a prev array.
+//!
+//! The top bits of a key's hash pick a partition, small enough for the cache. Within it, open
+//! addressing finds the last sample inserted with that key, and `prev` leads from each sample to
+//! the one inserted before. Keys are not stored, only 16 bits of their hash, so a chain may on rare
+//! occasions hold a second key. Callers look at the sequence anyway.
+
+mod build;
+mod table;
+
+use std::ops::Range;
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
+
+use anyhow::Result;
+
+use crate::simd::{HugeArray, Kernel, Level, Simd, prefetch};
+use table::Table;
+
+/// The most samples that one index holds.
+pub const MAX_SAMPLES: usize = u32::MAX as usize - 1;
+
+/// The hash of a sample that has no key.
+pub const NO_KEY: u64 = 0;
+
+/// Probes in flight at once.
+const PREFETCH_DISTANCE: usize = 16;
+
+/// Numbered samples, each with a hashed key or none.
+pub trait Keys: Sync {
+    fn count(&self) -> usize;
+    /// Replaces `hashes` with one for each of `samples`. The top 44 bits must be well mixed.
+    fn fill(&self, samples: Range<usize>, hashes: &mut Vec<u64>);
+}
+
+/// A sample, or the end of a chain.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Link(u32);
+
+impl Link {
+    #[inline(always)]
+    pub fn is_end(self) -> bool {
+        self.0 == 0
+    }
+
+    /// Meaningless at the end of a chain.
+    #[inline(always)]
+    pub fn sample(self) -> usize {
+        self.0.wrapping_sub(1) as usize
+    }
+}
+
+/// The direction in which chains run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Order {
+    Ascending,
+    Descending,
+}
+
+/// The prev array.
+pub struct Chains {
+    prev: HugeArray<AtomicU32>,
+}
+
+impl Chains {
+    /// Chains without their table, for a search that starts from the samples themselves. Each
+    /// partition's table then lives only while it is being filled.
+    pub fn build(keys: &impl Keys, order: Order) -> Result<Self> {
+        Ok(build::build(keys, order, false)?.0)
+    }
+
+    /// The next sample with the same key.
+    #[inline(always)]
+    pub fn after(&self, sample: usize) -> Link {
+        Link(self.prev[sample].load(Relaxed))
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, sample: usize) {
+        prefetch(&self.prev, sample);
+    }
+}
+
+pub struct Index {
+    pub chains: Chains,
+    table: Table,
+}
+
+impl Index {
+    pub fn build(keys: &impl Keys, order: Order) -> Result<Self> {
+        let (chains, table) = build::build(keys, order, true)?;
+        Ok(Self { chains, table })
+    }
+
+    /// Replaces `heads` with the first link for each of `hashes`.
+    pub fn probe(&self, hashes: &[u64], heads: &mut Vec<Link>) {
+        heads.resize(hashes.len(), Link::default());
+        Level::best().run(Probe { table: &self.table, hashes, heads });
+    }
+}
+
+struct Probe<'a> {
+    table: &'a Table,
+    hashes: &'a [u64],
+    heads: &'a mut [Link],
+}
+
+impl Kernel for Probe<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) {
+        self.hashes.iter().take(PREFETCH_DISTANCE).for_each(|&hash| self.table.prefetch(hash));
+        for (index, (&hash, head)) in self.hashes.iter().zip(self.heads).enumerate() {
+            if let Some(&ahead) = self.hashes.get(index + PREFETCH_DISTANCE) {
+                self.table.prefetch(ahead);
+            }
+            *head = if hash == NO_KEY { Link::default() } else { self.table.get(simd, hash) };
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::HashMap;
+    use std::iter::successors;
+
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::cases;
+
+    impl Keys for Vec<u64> {
+        fn count(&self) -> usize {
+            self.len()
+        }
+
+        fn fill(&self, samples: Range<usize>, hashes: &mut Vec<u64>) {
+            *hashes = self[samples].to_vec();
+        }
+    }
+
+    proptest! {
+        #![proptest_config(cases(24))]
+        #[test]
+        fn chains_equal_a_plain_map(seed: u64, count in 0..200_000_usize, distinct in 1..60_000_u64, is_ascending: bool) {
+            let mut random = fastrand::Rng::with_seed(seed);
+            // Keys differ in their tag, so that no two share a chain.
+            let hash = |key: u64| if key == 0 { NO_KEY } else { key.wrapping_mul(seed | 1 << 40) & !(0xffff << 16) | key << 16 };
+            let hashes: Vec<u64> = (0..count).map(|_| hash(random.u64(0..distinct))).collect();
+            let mut expected: HashMap<u64, Vec<usize>> = HashMap::from([(hash(distinct), vec![])]);
+            for (sample, &hash) in hashes.iter().enumerate().filter(|&(_, &hash)| hash != NO_KEY) {
+                expected.entry(hash).or_default().push(sample);
+            }
+
+            let order = if is_ascending { Order::Ascending } else { Order::Descending };
+            let (index, chains) = (Index::build(&hashes, order).unwrap(), Chains::build(&hashes, order).unwrap());
+            prop_assert!((0..count).all(|sample| index.chains.after(sample) == chains.after(sample)));
+            let mut heads = Vec::new();
+            for (hash, mut samples) in expected {
+                index.probe(&[hash], &mut heads);
+                let links = successors(Some(heads[0]), |link| (!link.is_end()).then(|| chains.after(link.sample())));
+                if !is_ascending {
+                    samples.reverse();
+                }
+                prop_assert_eq!(links.filter(|link| !link.is_end()).map(Link::sample).collect::<Vec<_>>(), samples);
+            }
+        }
+    }
+}

@@ -1,0 +1,36 @@
+//! From a path or a pipe to a [`Genome`](crate::sequence::Genome).
+//!
+//! Every input takes the same road: [`source`] gives its bytes, [`compression`] unpacks them,
+//! [`sniff`] says what they are, [`tidy`] rewrites them as strict FASTA, and [`fasta`] has
+//! needletail split that into records.
+
+mod compression;
+mod fasta;
+mod letters;
+mod sniff;
+mod source;
+mod tidy;
+
+use std::io::{self, BufRead, Cursor, Read};
+
+pub use fasta::read_genome;
+pub use source::{display_name, is_stdin};
+
+type Bytes = Box<dyn BufRead + Send>;
+
+/// Size of the buffers between the stages, small enough to stay in cache.
+const BUFFER: usize = 1 << 16;
+
+/// Returns the first `count` bytes, and a reader that still begins with them.
+fn peek(mut bytes: Bytes, count: usize) -> io::Result<(Vec<u8>, Bytes)> {
+    let mut head = Vec::new();
+    bytes.by_ref().take(count as u64).read_to_end(&mut head)?;
+    Ok((head.clone(), Box::new(Cursor::new(head).chain(bytes))))
+}
+
+/// [`Read::read`] for a type that keeps its own buffer.
+fn read_buffered(bytes: &mut impl BufRead, out: &mut [u8]) -> io::Result<usize> {
+    let count = bytes.fill_buf()?.read(out)?;
+    bytes.consume(count);
+    Ok(count)
+}

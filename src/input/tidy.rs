@@ -1,0 +1,227 @@
+//! Rewriting FASTA as people save it into the strict form that needletail reads correctly.
+//!
+//! The strict form has one line of name and one of bases for each record. A long record comes in
+//! pieces, each further one under an empty name, because needletail holds a record in memory.
+
+use std::io::{self, BufRead, Read};
+
+use anyhow::{Context, Result, bail, ensure};
+use memchr::memchr2;
+
+use super::letters::{BYTE_ORDER_MARK, Kind, kind, refusal};
+use super::{Bytes, read_buffered};
+use crate::simd::{Kernel, Level, Simd};
+
+const MAX_HEADER: usize = 1 << 20;
+
+/// A record's name: its header up to the first blank.
+pub fn record_name(header: &[u8]) -> Result<&[u8]> {
+    ensure!(header.len() <= MAX_HEADER, "the header is over 1 MB long; check that a line end follows it");
+    let name = header.trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or_default();
+    ensure!(!name.is_empty(), "the header has no name; give the record one");
+    Ok(name)
+}
+
+/// Appends the bases of a sequence line to `bases`, and counts its gap signs.
+pub fn push_bases(line: &[u8], bases: &mut Vec<u8>, gaps: &mut u64) -> Result<()> {
+    for &byte in line {
+        match kind(byte) {
+            Kind::Base => bases.push(byte),
+            Kind::Gap => {
+                bases.push(byte);
+                *gaps += 1;
+            }
+            Kind::Filler => {}
+            Kind::Foreign => return Err(refusal(byte, line)),
+        }
+    }
+    Ok(())
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    LineStart,
+    /// After this many bytes of a byte-order mark.
+    Mark(usize),
+    Header,
+    Comment,
+    Bases,
+}
+
+/// The state machine. It takes its input in slices cut anywhere.
+struct Cleaner {
+    place: Place,
+    line: u64,
+    after_carriage_return: bool,
+    header: Vec<u8>,
+    /// The name for bases that come before any header; taken by the first record.
+    fallback_name: Option<Vec<u8>>,
+    gaps: u64,
+    /// Strict FASTA not yet handed on. It always stops within a line of bases.
+    clean: Vec<u8>,
+}
+
+impl Cleaner {
+    #[inline(always)]
+    fn feed<S: Simd>(&mut self, simd: S, mut bytes: &[u8]) -> Result<()> {
+        while let Some(&byte) = bytes.first() {
+            let used = match (self.place, byte) {
+                (Place::Mark(seen), _) => self.continue_mark(seen, byte)?,
+                (_, b'\r' | b'\n') => self.end_line(byte)?,
+                (Place::LineStart, _) => self.start_line(byte),
+                (Place::Bases, _) => self.copy_bases(simd, bytes)?,
+                (Place::Comment, _) => first_line(bytes).len(),
+                (Place::Header, _) => {
+                    let line = first_line(bytes);
+                    self.header.extend_from_slice(line);
+                    if self.header.len() > MAX_HEADER {
+                        record_name(&self.header)?;
+                    }
+                    line.len()
+                }
+            };
+            self.after_carriage_return = byte == b'\r';
+            bytes = &bytes[used..];
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn start_line(&mut self, byte: u8) -> usize {
+        self.place = match byte {
+            b'>' => Place::Header,
+            b';' => Place::Comment,
+            b' ' | b'\t' => Place::LineStart,
+            _ if byte == BYTE_ORDER_MARK[0] => Place::Mark(1),
+            _ => Place::Bases,
+        };
+        if self.place != Place::Bases {
+            return 1;
+        }
+        if let Some(name) = self.fallback_name.take() {
+            start_record(&mut self.clean, &name);
+        }
+        0
+    }
+
+    fn continue_mark(&mut self, seen: usize, byte: u8) -> Result<usize> {
+        if byte != BYTE_ORDER_MARK[seen] {
+            bail!(refusal(BYTE_ORDER_MARK[0], b""));
+        }
+        self.place = if seen + 1 == BYTE_ORDER_MARK.len() { Place::LineStart } else { Place::Mark(seen + 1) };
+        Ok(1)
+    }
+
+    #[inline(always)]
+    fn end_line(&mut self, byte: u8) -> Result<usize> {
+        if self.place == Place::Header {
+            start_record(&mut self.clean, record_name(&self.header)?);
+            self.header.clear();
+            self.fallback_name = None;
+        }
+        self.line += u64::from(byte == b'\r' || !self.after_carriage_return);
+        self.place = Place::LineStart;
+        Ok(1)
+    }
+
+    /// Copies up to the end of the line at most, and returns the number of bytes used.
+    #[inline(always)]
+    fn copy_bases<S: Simd>(&mut self, simd: S, bytes: &[u8]) -> Result<usize> {
+        if let Some(letters) = bytes.first_chunk() {
+            let plain = simd.classify(letters).known.trailing_ones() as usize;
+            if plain == letters.len() || b"\r\n".contains(&letters[plain]) {
+                // A copy of fixed size is a few instructions; one of `plain` bytes is a call.
+                self.clean.extend_from_slice(letters);
+                self.clean.truncate(self.clean.len() - letters.len() + plain);
+                return Ok(plain);
+            }
+        }
+        let line = first_line(&bytes[..bytes.len().min(256)]);
+        push_bases(line, &mut self.clean, &mut self.gaps)?;
+        Ok(line.len())
+    }
+}
+
+fn first_line(bytes: &[u8]) -> &[u8] {
+    &bytes[..memchr2(b'\r', b'\n', bytes).unwrap_or(bytes.len())]
+}
+
+fn start_record(clean: &mut Vec<u8>, name: &[u8]) {
+    clean.extend_from_slice(b"\n>");
+    clean.extend_from_slice(name);
+    clean.push(b'\n');
+}
+
+struct Feed<'a>(&'a mut Cleaner, &'a [u8]);
+
+impl Kernel for Feed<'_> {
+    type Output = Result<()>;
+
+    #[inline(always)]
+    fn run<S: Simd>(self, simd: S) -> Result<()> {
+        self.0.feed(simd, self.1)
+    }
+}
+
+/// Reads untidy FASTA as strict FASTA.
+pub struct Tidy {
+    source: Option<Bytes>,
+    cleaner: Cleaner,
+    handed_on: usize,
+}
+
+impl Tidy {
+    pub fn new(source: Bytes, first_line: u64, fallback_name: Vec<u8>) -> Self {
+        let cleaner = Cleaner {
+            place: Place::LineStart,
+            line: first_line,
+            after_carriage_return: false,
+            header: Vec::new(),
+            fallback_name: Some(fallback_name),
+            gaps: 0,
+            clean: Vec::new(),
+        };
+        Self { source: Some(source), cleaner, handed_on: 0 }
+    }
+
+    /// Gap signs met so far.
+    pub fn gaps(&self) -> u64 {
+        self.cleaner.gaps
+    }
+
+    fn refill(&mut self) -> Result<()> {
+        let Some(source) = &mut self.source else { return Ok(()) };
+        let bytes = source.fill_buf()?;
+        let (count, cleaner) = (bytes.len(), &mut self.cleaner);
+        cleaner.clean.extend_from_slice(b">\n");
+        let fed = Level::best().run(Feed(cleaner, if count == 0 { b"\n" } else { bytes }));
+        fed.with_context(|| format!("line {}", cleaner.line))?;
+        cleaner.clean.push(b'\n');
+        source.consume(count);
+        if count == 0 {
+            self.source = None;
+        }
+        Ok(())
+    }
+}
+
+impl BufRead for Tidy {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        if self.handed_on == self.cleaner.clean.len() {
+            self.cleaner.clean.clear();
+            self.handed_on = 0;
+            self.refill().map_err(|error| io::Error::other(format!("{error:#}")))?;
+        }
+        Ok(&self.cleaner.clean[self.handed_on..])
+    }
+
+    fn consume(&mut self, count: usize) {
+        self.handed_on += count;
+    }
+}
+
+impl Read for Tidy {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        read_buffered(self, out)
+    }
+}

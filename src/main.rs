@@ -1,0 +1,16 @@
+use std::io::{self, ErrorKind, Write};
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let Err(error) = refrain::run(std::env::args_os()) else { return ExitCode::SUCCESS };
+    if let Some(usage) = error.downcast_ref::<clap::Error>() {
+        // Help and the version come this way too, with status 0.
+        usage.exit();
+    }
+    if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
+        return ExitCode::SUCCESS;
+    }
+    // If standard error is gone as well, the status is all that can be said.
+    let _ = writeln!(io::stderr(), "refrain: error: {error:#}");
+    ExitCode::FAILURE
+}

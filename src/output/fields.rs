@@ -1,0 +1,80 @@
+//! Building lines of fields without the cost of `format!`.
+
+use crate::sequence::Position;
+
+pub trait Field {
+    fn append_to(self, out: &mut Vec<u8>);
+}
+
+impl Field for &[u8] {
+    #[inline(always)]
+    fn append_to(self, out: &mut Vec<u8>) {
+        out.extend_from_slice(self);
+    }
+}
+
+impl Field for &str {
+    #[inline(always)]
+    fn append_to(self, out: &mut Vec<u8>) {
+        self.as_bytes().append_to(out);
+    }
+}
+
+/// One character.
+impl Field for u8 {
+    #[inline(always)]
+    fn append_to(self, out: &mut Vec<u8>) {
+        out.push(self);
+    }
+}
+
+impl Field for u64 {
+    #[inline(always)]
+    fn append_to(self, out: &mut Vec<u8>) {
+        itoa::Buffer::new().format(self).append_to(out);
+    }
+}
+
+impl Field for i64 {
+    #[inline(always)]
+    fn append_to(self, out: &mut Vec<u8>) {
+        itoa::Buffer::new().format(self).append_to(out);
+    }
+}
+
+/// From 0.
+impl Field for Position {
+    #[inline(always)]
+    fn append_to(self, out: &mut Vec<u8>) {
+        self.zero_based().append_to(out);
+    }
+}
+
+/// `part` as a percentage of `whole`, cut to two decimals so that only the whole is 100.00.
+pub struct Percent {
+    pub part: i64,
+    pub whole: i64,
+}
+
+impl Field for Percent {
+    fn append_to(self, out: &mut Vec<u8>) {
+        let hundredths = self.part * 10_000 / self.whole.max(1);
+        append!(out, hundredths / 100, b'.', hundredths / 10 % 10, hundredths % 10);
+    }
+}
+
+/// Appends fields with nothing between them.
+macro_rules! append {
+    ($out:expr, $($field:expr),+ $(,)?) => {{
+        $($crate::output::fields::Field::append_to($field, $out);)+
+    }};
+}
+
+/// Appends fields with tabs between them.
+macro_rules! append_columns {
+    ($out:expr, $first:expr $(, $field:expr)* $(,)?) => {
+        $crate::output::fields::append!($out, $first $(, b'\t', $field)*)
+    };
+}
+
+pub(super) use {append, append_columns};

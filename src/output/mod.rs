@@ -1,0 +1,54 @@
+//! Writing results: one file for each format, and [`Output`] for where they go.
+
+mod bedpe;
+mod fields;
+mod file;
+mod maf;
+mod paf;
+mod rows;
+mod text;
+
+use anyhow::Result;
+
+pub use file::{Output, format_extension};
+
+use crate::extend::Pair;
+use crate::sequence::{Inputs, Span, offsets_of};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum PairFormat {
+    Paf,
+    Bedpe,
+    Maf,
+    Text,
+}
+
+impl PairFormat {
+    pub fn write_header(self, output: &mut Output) -> Result<()> {
+        output.write(if self == Self::Maf { maf::HEADER } else { b"" })
+    }
+
+    /// Appends the lines of one pair to `out`.
+    pub fn render(self, inputs: Inputs, pair: Pair, out: &mut Vec<u8>) {
+        let placed = Placed {
+            inputs,
+            pair,
+            query: inputs.query.span(offsets_of(pair.query_sites())),
+            target: inputs.target.span(offsets_of(pair.target_sites())),
+        };
+        match self {
+            Self::Paf => paf::render(&placed, out),
+            Self::Bedpe => bedpe::render(&placed, out),
+            Self::Maf => maf::render(&placed, out),
+            Self::Text => text::render(&placed, out),
+        }
+    }
+}
+
+/// A pair, with its copies in the coordinates of their records.
+struct Placed<'a> {
+    inputs: Inputs<'a>,
+    pair: Pair<'a>,
+    query: Span<'a>,
+    target: Span<'a>,
+}

@@ -1,0 +1,11 @@
+//! Which positions are compared, and on which of their bases.
+
+mod keys;
+mod pattern;
+mod sets;
+mod steps;
+
+pub use keys::SeedKeys;
+pub use pattern::Pattern;
+pub use sets::{MAX_WEIGHT, MIN_WEIGHT, SeedSet};
+pub use steps::{Steps, samples_in};

@@ -1,0 +1,76 @@
+//! DNA at two bits a base, with its records, its unknown bases and its soft mask.
+//!
+//! All records of an input lie end to end in one [`Genome`]. Three kinds of number name a place:
+//!
+//! - an *offset* (`usize`) counts along that store;
+//! - a [`Site`] is an offset with a strand;
+//! - a [`Position`] counts along one record, and is the only kind that users see.
+
+mod builder;
+mod genome;
+mod packed;
+mod ray;
+mod region;
+mod runs;
+
+pub use builder::GenomeBuilder;
+pub use genome::{Genome, Position, Span};
+pub use packed::{Differences, Packed, WORD, Word, low_bits};
+pub use ray::{Ray, Site, offsets_of};
+pub use region::restrict;
+pub use runs::Runs;
+
+/// How the second copy of a pair lies relative to the first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Strand {
+    Forward,
+    Reverse,
+}
+
+impl Strand {
+    pub fn of(site: Site) -> Self {
+        if site < 0 { Self::Reverse } else { Self::Forward }
+    }
+
+    pub fn symbol(self) -> u8 {
+        match self {
+            Self::Forward => b'+',
+            Self::Reverse => b'-',
+        }
+    }
+}
+
+/// The strands to search.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Strands {
+    Both,
+    Only(Strand),
+}
+
+impl Strands {
+    #[inline(always)]
+    pub fn include(self, strand: Strand) -> bool {
+        self == Self::Both || self == Self::Only(strand)
+    }
+}
+
+/// What a search for pairs compares: two inputs, or one with itself.
+#[derive(Clone, Copy)]
+pub struct Inputs<'a> {
+    pub target: &'a Genome,
+    pub query: &'a Genome,
+}
+
+impl<'a> Inputs<'a> {
+    pub fn new(target: &'a Genome, query: Option<&'a Genome>) -> Self {
+        Self { target, query: query.unwrap_or(target) }
+    }
+
+    pub fn is_self_comparison(self) -> bool {
+        std::ptr::eq(self.target, self.query)
+    }
+
+    pub fn swapped(self) -> Self {
+        Self { target: self.query, query: self.target }
+    }
+}

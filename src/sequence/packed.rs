@@ -1,0 +1,125 @@
+//! The 2-bit store.
+//!
+//! The two bits of a base lie in separate planes, so one XOR compares 64 bases. A transition flips
+//! only the `strong` bit and a complement only the `pyrimidine` bit.
+
+use std::ops::Range;
+
+use super::Site;
+use crate::simd::prefetch;
+
+/// Bases in a [`Word`].
+pub const WORD: usize = 64;
+
+/// Filler at both ends of a store, so that a read near an end needs no special case.
+pub(super) const PADDING: usize = 4 * WORD;
+
+/// The lowest `count` bits, or all of them from 64 on.
+#[inline(always)]
+pub fn low_bits(count: usize) -> u64 {
+    if count >= WORD { u64::MAX } else { (1 << count) - 1 }
+}
+
+/// 64 bases, the first in the lowest bit.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[repr(align(16))]
+pub struct Word {
+    /// C or T.
+    pub pyrimidine: u64,
+    /// C or G.
+    pub strong: u64,
+}
+
+/// Where two words disagree.
+#[derive(Clone, Copy, Debug)]
+pub struct Differences {
+    pub mismatches: u64,
+    /// The mismatches that are not transitions.
+    pub transversions: u64,
+}
+
+impl Word {
+    #[inline(always)]
+    pub fn reverse_complement(self) -> Self {
+        Self { pyrimidine: !self.pyrimidine.reverse_bits(), strong: self.strong.reverse_bits() }
+    }
+
+    /// The 64 bases from `shift` on, of this word and the next. `shift` is below 64.
+    #[inline(always)]
+    pub fn joined(self, next: Self, shift: usize) -> Self {
+        let join = |low: u64, high: u64| low >> shift | high << 1 << (63 - shift);
+        Self { pyrimidine: join(self.pyrimidine, next.pyrimidine), strong: join(self.strong, next.strong) }
+    }
+
+    #[inline(always)]
+    pub fn compare(self, other: Self) -> Differences {
+        let transversions = self.pyrimidine ^ other.pyrimidine;
+        Differences { mismatches: transversions | (self.strong ^ other.strong), transversions }
+    }
+
+    /// 0 to 3 for A, G, T and C.
+    #[inline(always)]
+    pub fn code(self, index: usize) -> usize {
+        ((self.pyrimidine >> index & 1) << 1 | self.strong >> index & 1) as usize
+    }
+}
+
+impl Differences {
+    /// Counts the marked bases as transversions, whatever they hold.
+    #[inline(always)]
+    pub fn with_unknown(self, unknown: u64) -> Self {
+        Self { mismatches: self.mismatches | unknown, transversions: self.transversions | unknown }
+    }
+}
+
+/// Bases with no notion of records. An unknown base reads as A here.
+#[derive(Clone, Debug, Default)]
+pub struct Packed {
+    words: Vec<Word>,
+}
+
+impl Packed {
+    pub(super) fn new(words: Vec<Word>) -> Self {
+        Self { words }
+    }
+
+    /// The 64 bases from `offset` on.
+    #[inline(always)]
+    pub fn word(&self, offset: usize) -> Word {
+        let pair = &self.words[offset / WORD..offset / WORD + 2];
+        pair[0].joined(pair[1], offset % WORD)
+    }
+
+    /// The 64 bases from `site` on, along its strand.
+    #[inline(always)]
+    pub fn word_at(&self, site: Site) -> Word {
+        if site >= 0 {
+            self.word(site as usize)
+        } else {
+            self.word(site.unsigned_abs() as usize - WORD).reverse_complement()
+        }
+    }
+
+    #[inline(always)]
+    pub fn is_pyrimidine(&self, offset: usize) -> bool {
+        self.words[offset / WORD].pyrimidine >> (offset % WORD) & 1 == 1
+    }
+
+    /// Asks for the memory that [`Self::word`] will read.
+    #[inline(always)]
+    pub fn prefetch(&self, offset: usize) {
+        prefetch(&self.words, offset / WORD);
+        prefetch(&self.words, offset / WORD + 1);
+    }
+
+    /// Replaces this store with the bases of `source` at `sites`, so that offset 0 is the first.
+    pub fn copy_from(&mut self, source: &Self, sites: Range<Site>) {
+        self.words.clear();
+        self.words.extend(sites.step_by(WORD).map(|site| source.word_at(site)));
+        self.words.push(Word::default());
+    }
+
+    pub(super) fn count_strong(&self) -> usize {
+        self.words.iter().map(|word| word.strong.count_ones() as usize).sum()
+    }
+}

@@ -1,0 +1,58 @@
+//! Reading along either strand.
+
+use std::ops::Range;
+
+use super::{Genome, WORD, Word, low_bits};
+
+/// A place between two bases, on a strand: the offset on the forward strand, and its negative on
+/// the reverse. Sites grow in the direction of reading, so `-site` is the same place facing the
+/// other way, and the base after `site` pairs with the base after `-site - 1`.
+pub type Site = i64;
+
+/// The offsets of the bases between two sites of one strand.
+pub fn offsets_of(sites: Range<Site>) -> Range<usize> {
+    let (start, end) = (sites.start.unsigned_abs() as usize, sites.end.unsigned_abs() as usize);
+    start.min(end)..start.max(end)
+}
+
+/// The `len` bases that follow a site. Leftward extension is rightward extension along the
+/// opposite rays, so each kernel needs one direction only.
+#[derive(Clone, Copy)]
+pub struct Ray<'a> {
+    pub genome: &'a Genome,
+    pub start: Site,
+    pub len: usize,
+}
+
+impl<'a> Ray<'a> {
+    /// From `start` to the end of `bounds` that it faces.
+    pub fn within(genome: &'a Genome, start: Site, bounds: &Range<usize>) -> Self {
+        let end = if start < 0 { -(bounds.start as Site) } else { bounds.end as Site };
+        Self { genome, start, len: (end - start).max(0) as usize }
+    }
+
+    pub fn skip(self, bases: usize) -> Self {
+        Self { start: self.start + bases as Site, len: self.len - bases, ..self }
+    }
+
+    /// The 64 bases from the `index`th on, and a bit for each that is unknown or past the end.
+    #[inline(always)]
+    pub fn word(self, index: usize) -> (Word, u64) {
+        if index >= self.len {
+            return (Word::default(), u64::MAX);
+        }
+        let site = self.start + index as Site;
+        let unknown = self.genome.unknown().bits(offsets_of(site..site + WORD as Site).start);
+        let unknown = if site < 0 { unknown.reverse_bits() } else { unknown };
+        (self.genome.bases().word_at(site), unknown | !low_bits(self.len - index))
+    }
+
+    /// Upper-case letters, with N for every unknown base.
+    pub fn letters(self) -> impl Iterator<Item = u8> + 'a {
+        let letters_of = move |index: usize| {
+            let (word, unknown) = self.word(index);
+            (0..WORD).map(move |bit| if unknown >> bit & 1 == 1 { b'N' } else { b"AGTC"[word.code(bit)] })
+        };
+        (0..self.len).step_by(WORD).flat_map(letters_of).take(self.len)
+    }
+}

@@ -1,0 +1,138 @@
+//! `--region`: cutting inputs down to the stretches that were asked for.
+
+use std::collections::HashMap;
+use std::ops::Range;
+
+use anyhow::{Result, bail, ensure};
+
+use super::{Genome, GenomeBuilder, Runs, Site};
+
+/// Bases unpacked at a time while a region is copied.
+const COPY_STEP: usize = 1 << 20;
+
+/// Cuts each genome down to the regions that name one of its records, and leaves whole a genome
+/// that no region names. Regions that touch are merged.
+pub fn restrict(genomes: &mut [Genome], regions: &[String]) -> Result<()> {
+    if regions.is_empty() {
+        return Ok(());
+    }
+    let mut used = vec![false; regions.len()];
+    for genome in genomes {
+        let numbers = genome.records().enumerate().map(|(number, (name, _))| (name, number)).collect();
+        let mut kept = Vec::new();
+        for (region, used) in regions.iter().zip(&mut used) {
+            let Some((record, range)) = resolve(region, &numbers)? else { continue };
+            let length = genome.segments[record].record_length;
+            ensure!(
+                range.start < length.max(1),
+                "--region {region} starts after the end of its record, which has {length} bases"
+            );
+            kept.push((record, range.start..range.end.min(length)));
+            *used = true;
+        }
+        if !kept.is_empty() {
+            *genome = copy_parts(genome, kept);
+        }
+    }
+    if let Some((region, _)) = regions.iter().zip(used).find(|(_, used)| !used) {
+        bail!("--region {region} names no record; a record's name is its header up to the first blank");
+    }
+    Ok(())
+}
+
+/// The record and the 0-based range that `region` means, if the record is among `numbers`.
+fn resolve(region: &str, numbers: &HashMap<&[u8], usize>) -> Result<Option<(usize, Range<usize>)>> {
+    let number_of = |name: &str| numbers.get(name.as_bytes()).copied();
+    let (whole, split) = match region.strip_prefix('{').and_then(|rest| rest.rsplit_once('}')) {
+        Some((name, "")) => (number_of(name), None),
+        Some((name, rest)) => (None, rest.strip_prefix(':').map(|range| (name, range))),
+        None => (number_of(region), region.rsplit_once(':')),
+    };
+    let part = split.and_then(|(name, range)| Some((name, number_of(name)?, parse_range(range))));
+    match (whole, part) {
+        (Some(_), Some((name, _, Some(_)))) => {
+            bail!(
+                "--region {region} could be a record or a part of {name}; put the name in braces, as in {{{name}}}:1-100"
+            )
+        }
+        (Some(record), _) => Ok(Some((record, 0..usize::MAX))),
+        (None, Some((_, record, Some(range)))) => Ok(Some((record, range))),
+        (None, Some(_)) => {
+            bail!("--region {region} has no valid range; write NAME:FROM-TO with 1 <= FROM <= TO")
+        }
+        (None, None) => Ok(None),
+    }
+}
+
+/// `FROM-TO`, `FROM-`, `FROM` or `-TO`, 1-based and inclusive, with commas allowed.
+fn parse_range(text: &str) -> Option<Range<usize>> {
+    let number = |text: &str, default: usize| {
+        if text.is_empty() { Some(default) } else { text.replace(',', "").parse().ok() }
+    };
+    let (from, to) = text.split_once('-').unwrap_or((text, ""));
+    let range = number(from, 1)?.checked_sub(1)?..number(to, usize::MAX)?;
+    (!range.is_empty()).then_some(range)
+}
+
+fn copy_parts(genome: &Genome, mut parts: Vec<(usize, Range<usize>)>) -> Genome {
+    parts.sort_by_key(|(record, range)| (*record, range.start));
+    let mut builder = GenomeBuilder::default();
+    for parts in parts.chunk_by(|a, b| a.0 == b.0) {
+        let segment = &genome.segments[parts[0].0];
+        let mut merged = Runs::default();
+        parts.iter().for_each(|(_, range)| merged.push(range.clone()));
+        for range in merged.iter() {
+            builder.start_part(genome.name(segment), range.start, segment.record_length);
+            let site = |position: usize| (segment.offsets.start + position.min(range.end)) as Site;
+            for start in range.clone().step_by(COPY_STEP) {
+                builder.push(&genome.letters(site(start)..site(start + COPY_STEP)));
+            }
+        }
+    }
+    builder.finish()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn parts(regions: &[&str]) -> Result<Vec<String>> {
+        let mut builder = GenomeBuilder::default();
+        for name in ["a", "b:1-2", "b", "HLA:01"] {
+            builder.start_record(name.as_bytes());
+            builder.push(b"ACGTnnACGT");
+        }
+        let mut genomes = [builder.finish()];
+        restrict(&mut genomes, &regions.iter().map(|&region| region.into()).collect::<Vec<_>>())?;
+        let [genome] = &genomes;
+        let describe = |(_, offsets): (_, Range<usize>)| {
+            let span = genome.span(offsets.clone());
+            let letters = genome.letters(offsets.start as Site..offsets.end as Site);
+            assert_eq!(span.record_length, 10);
+            format!("{} {} {}", span.name.escape_ascii(), span.start.zero_based(), letters.escape_ascii())
+        };
+        Ok(genome.records().map(describe).collect())
+    }
+
+    #[test]
+    fn regions_are_spelt_as_in_samtools() {
+        assert_eq!(parts(&["a:3-7"]).unwrap(), ["a 2 GTnnA"]);
+        assert_eq!(parts(&["a:9", "a:-2"]).unwrap(), ["a 0 AC", "a 8 GT"]);
+        assert_eq!(parts(&["a:2-4", "a:5-1,000"]).unwrap(), ["a 1 CGTnnACGT"]);
+        assert_eq!(parts(&["HLA:01", "{b}:1-2"]).unwrap(), ["b 0 AC", "HLA:01 0 ACGTnnACGT"]);
+        assert_eq!(parts(&["{b:1-2}"]).unwrap(), ["b:1-2 0 ACGTnnACGT"]);
+    }
+
+    #[test]
+    fn bad_regions_say_why() {
+        for (region, reason) in [
+            ("c", "no record"),
+            ("a:0-5", "range"),
+            ("a:5-4", "range"),
+            ("a:11", "after the end"),
+            ("b:1-2", "braces"),
+        ] {
+            assert!(parts(&[region]).unwrap_err().to_string().contains(reason), "{region}");
+        }
+    }
+}

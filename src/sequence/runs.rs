@@ -1,0 +1,88 @@
+//! Sorted sets of disjoint ranges.
+
+use std::ops::Range;
+
+use super::{WORD, low_bits};
+
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Runs(Vec<Range<usize>>);
+
+impl Runs {
+    /// Adds a range that starts no earlier than the last, and merges the two if they touch.
+    pub fn push(&mut self, range: Range<usize>) {
+        match self.0.last_mut() {
+            Some(last) if range.start <= last.end => last.end = last.end.max(range.end),
+            _ => self.push_apart(range),
+        }
+    }
+
+    /// Adds a range that starts no earlier than the last ends, and keeps the two apart.
+    pub fn push_apart(&mut self, range: Range<usize>) {
+        if !range.is_empty() {
+            self.0.push(range);
+        }
+    }
+
+    /// Adds `start + i` for each set bit `i`.
+    #[inline(always)]
+    pub fn push_bits(&mut self, start: usize, mut bits: u64) {
+        while bits != 0 {
+            let first = bits.trailing_zeros() as usize;
+            let end = first + (bits >> first).trailing_ones() as usize;
+            self.push(start + first..start + end);
+            bits &= !low_bits(end);
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Range<usize>> + '_ {
+        self.0.iter().cloned()
+    }
+
+    pub fn total(&self) -> usize {
+        self.iter().map(|run| run.len()).sum()
+    }
+
+    /// The run that holds `offset`.
+    pub fn around(&self, offset: usize) -> Option<Range<usize>> {
+        let run = self.0.get(self.0.partition_point(|run| run.end <= offset))?;
+        run.contains(&offset).then(|| run.clone())
+    }
+
+    /// The runs that overlap `range`, cut to it.
+    #[inline(always)]
+    pub fn within(&self, range: Range<usize>) -> impl Iterator<Item = Range<usize>> + '_ {
+        let Range { start, end } = range;
+        let from_first = &self.0[self.0.partition_point(|run| run.end <= start)..];
+        from_first
+            .iter()
+            .take_while(move |run| run.start < end)
+            .map(move |run| run.start.max(start)..run.end.min(end))
+    }
+
+    /// A bit for each of the 64 offsets from `start` on that lies in a run.
+    #[inline(always)]
+    pub fn bits(&self, start: usize) -> u64 {
+        self.within(start..start + WORD)
+            .fold(0, |bits, run| bits | low_bits(run.len()) << (run.start - start))
+    }
+
+    pub fn without(&self, holes: &Self) -> Self {
+        let mut rest = Self::default();
+        for run in self.iter() {
+            let mut start = run.start;
+            for hole in holes.within(run.clone()) {
+                rest.push_apart(start..hole.start);
+                start = hole.end;
+            }
+            rest.push_apart(start..run.end);
+        }
+        rest
+    }
+}
+
+impl FromIterator<Range<usize>> for Runs {
+    /// Keeps touching ranges apart.
+    fn from_iter<I: IntoIterator<Item = Range<usize>>>(ranges: I) -> Self {
+        Self(ranges.into_iter().filter(|range| !range.is_empty()).collect())
+    }
+}

@@ -1,0 +1,170 @@
+//! The primitives in AVX2, two registers to a vector.
+
+use std::arch::x86_64::*;
+
+use bytemuck::cast;
+
+use super::{BASE_BY_LOW_BITS, Kernel, LANES, LetterBits, Simd};
+
+#[derive(Clone, Copy, Debug)]
+pub struct Avx2(());
+
+impl Avx2 {
+    pub fn detect() -> Option<Self> {
+        let present = is_x86_feature_detected!("avx2")
+            && is_x86_feature_detected!("bmi1")
+            && is_x86_feature_detected!("bmi2")
+            && is_x86_feature_detected!("lzcnt")
+            && is_x86_feature_detected!("popcnt");
+        present.then_some(Self(()))
+    }
+
+    pub fn dispatch<K: Kernel>(self, kernel: K) -> K::Output {
+        #[target_feature(enable = "avx2,bmi1,bmi2,lzcnt,popcnt")]
+        fn enabled<K: Kernel>(simd: Avx2, kernel: K) -> K::Output {
+            kernel.run(simd)
+        }
+        // SAFETY: `detect`, the only source of `self`, saw every one of these features.
+        unsafe { enabled(self, kernel) }
+    }
+
+    /// [`Simd::substitute`] before its scores are widened.
+    #[inline(always)]
+    pub(super) fn substitute_bytes(
+        self,
+        table: &[i8; 16],
+        a: &[u8; LANES],
+        b: &[u8; LANES],
+        ceiling: &[i8; LANES],
+    ) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let codes = _mm256_xor_si256(cast(*a), cast(*b));
+            let scores = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(cast(*table)), codes);
+            _mm256_min_epi8(scores, cast(*ceiling))
+        }
+    }
+
+    #[inline(always)]
+    fn classify_half(self, letters: __m256i) -> [u32; 4] {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let bases = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(cast(BASE_BY_LOW_BITS)), letters);
+            let uppercase = _mm256_andnot_si256(_mm256_set1_epi8(0x20), letters);
+            [
+                _mm256_movemask_epi8(_mm256_slli_epi16::<6>(letters)) as u32,
+                _mm256_movemask_epi8(_mm256_slli_epi16::<5>(letters)) as u32,
+                _mm256_movemask_epi8(_mm256_cmpeq_epi8(bases, uppercase)) as u32,
+                _mm256_movemask_epi8(_mm256_cmpgt_epi8(letters, _mm256_set1_epi8(b'a' as i8 - 1))) as u32,
+            ]
+        }
+    }
+}
+
+impl Simd for Avx2 {
+    type Scores = [__m256i; 2];
+
+    #[inline(always)]
+    fn splat(self, score: i16) -> Self::Scores {
+        // SAFETY: `self` proves AVX2.
+        unsafe { [_mm256_set1_epi16(score); 2] }
+    }
+
+    #[inline(always)]
+    fn load(self, scores: &[i16; LANES]) -> Self::Scores {
+        cast(*scores)
+    }
+
+    #[inline(always)]
+    fn store(self, scores: Self::Scores) -> [i16; LANES] {
+        cast(scores)
+    }
+
+    #[inline(always)]
+    fn add(self, a: Self::Scores, b: Self::Scores) -> Self::Scores {
+        // SAFETY: `self` proves AVX2.
+        unsafe { [_mm256_adds_epi16(a[0], b[0]), _mm256_adds_epi16(a[1], b[1])] }
+    }
+
+    #[inline(always)]
+    fn max(self, a: Self::Scores, b: Self::Scores) -> Self::Scores {
+        // SAFETY: `self` proves AVX2.
+        unsafe { [_mm256_max_epi16(a[0], b[0]), _mm256_max_epi16(a[1], b[1])] }
+    }
+
+    #[inline(always)]
+    fn shift_up(self, [low, high]: Self::Scores, below: Self::Scores) -> Self::Scores {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            [
+                _mm256_alignr_epi8::<14>(low, _mm256_permute2x128_si256::<0x21>(below[1], low)),
+                _mm256_alignr_epi8::<14>(high, _mm256_permute2x128_si256::<0x21>(low, high)),
+            ]
+        }
+    }
+
+    #[inline(always)]
+    fn shift_down(self, [low, high]: Self::Scores, above: Self::Scores) -> Self::Scores {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            [
+                _mm256_alignr_epi8::<2>(_mm256_permute2x128_si256::<0x21>(low, high), low),
+                _mm256_alignr_epi8::<2>(_mm256_permute2x128_si256::<0x21>(high, above[0]), high),
+            ]
+        }
+    }
+
+    #[inline(always)]
+    fn largest(self, [low, high]: Self::Scores) -> i16 {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let half = _mm256_max_epi16(low, high);
+            let quarter = _mm_max_epi16(_mm256_castsi256_si128(half), _mm256_extracti128_si256::<1>(half));
+            // The XOR turns signed order into reversed unsigned order, which `minpos` reduces.
+            let least = _mm_minpos_epu16(_mm_xor_si128(quarter, _mm_set1_epi16(i16::MAX)));
+            _mm_cvtsi128_si32(least) as i16 ^ i16::MAX
+        }
+    }
+
+    #[inline(always)]
+    fn lanes_equal(self, [low, high]: Self::Scores, score: i16) -> u32 {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let score = _mm256_set1_epi16(score);
+            let flags = _mm256_packs_epi16(_mm256_cmpeq_epi16(low, score), _mm256_cmpeq_epi16(high, score));
+            _mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(flags)) as u32
+        }
+    }
+
+    #[inline(always)]
+    fn substitute(
+        self,
+        table: &[i8; 16],
+        a: &[u8; LANES],
+        b: &[u8; LANES],
+        ceiling: &[i8; LANES],
+    ) -> Self::Scores {
+        let [low, high]: [__m128i; 2] = cast(self.substitute_bytes(table, a, b, ceiling));
+        // SAFETY: `self` proves AVX2.
+        unsafe { [_mm256_cvtepi8_epi16(low), _mm256_cvtepi8_epi16(high)] }
+    }
+
+    #[inline(always)]
+    fn find_u16(self, values: &[u16; 16], value: u16) -> u32 {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let [low, high]: [__m128i; 2] =
+                cast(_mm256_cmpeq_epi16(cast(*values), _mm256_set1_epi16(value as i16)));
+            _mm_movemask_epi8(_mm_packs_epi16(low, high)) as u32
+        }
+    }
+
+    #[inline(always)]
+    fn classify(self, letters: &[u8; 64]) -> LetterBits {
+        let [low, high]: [__m256i; 2] = cast(*letters);
+        let (low, high) = (self.classify_half(low), self.classify_half(high));
+        let [strong, keto, known, lowercase] =
+            std::array::from_fn(|field| u64::from(low[field]) | u64::from(high[field]) << 32);
+        LetterBits { strong, keto, known, lowercase }
+    }
+}

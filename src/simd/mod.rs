@@ -1,0 +1,201 @@
+//! Run-time dispatch and the vector primitives.
+//!
+//! A hot loop is written once, as a [`Kernel`] generic over [`Simd`]. [`Level::run`] compiles it
+//! for each instruction set, and every one of them gives the same result.
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
+mod memory;
+mod portable;
+
+use std::sync::OnceLock;
+
+pub use memory::{HugeArray, prefetch};
+
+/// Scores in one vector.
+pub const LANES: usize = 32;
+
+/// Names the widest instruction set that may be used.
+pub const LEVEL_VARIABLE: &str = "REFRAIN_SIMD";
+
+/// What 64 letters are, a bit for each.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct LetterBits {
+    /// C or G.
+    pub strong: u64,
+    /// G, T or U.
+    pub keto: u64,
+    /// A, C, G, T or U. The two fields above mean nothing elsewhere.
+    pub known: u64,
+    pub lowercase: u64,
+}
+
+/// An instruction set. Holding a value proves that the processor has it.
+pub trait Simd: Copy {
+    /// [`LANES`] scores of 16 bits.
+    type Scores: Copy;
+
+    fn splat(self, score: i16) -> Self::Scores;
+    fn load(self, scores: &[i16; LANES]) -> Self::Scores;
+    fn store(self, scores: Self::Scores) -> [i16; LANES];
+    /// Saturates.
+    fn add(self, a: Self::Scores, b: Self::Scores) -> Self::Scores;
+    fn max(self, a: Self::Scores, b: Self::Scores) -> Self::Scores;
+    /// Moves every score one lane up; the last lane of `below` fills the first.
+    fn shift_up(self, scores: Self::Scores, below: Self::Scores) -> Self::Scores;
+    /// Moves every score one lane down; the first lane of `above` fills the last.
+    fn shift_down(self, scores: Self::Scores, above: Self::Scores) -> Self::Scores;
+    fn largest(self, scores: Self::Scores) -> i16;
+    /// A bit for each lane that holds `score`.
+    fn lanes_equal(self, scores: Self::Scores, score: i16) -> u32;
+    /// `min(table[a ^ b], ceiling)` in each lane. Codes are below 16, and the table's entries from
+    /// the third on are equal.
+    fn substitute(
+        self,
+        table: &[i8; 16],
+        a: &[u8; LANES],
+        b: &[u8; LANES],
+        ceiling: &[i8; LANES],
+    ) -> Self::Scores;
+    /// A bit for each of the first 16 values that equals `value`.
+    fn find_u16(self, values: &[u16; 16], value: u16) -> u32;
+    fn classify(self, letters: &[u8; 64]) -> LetterBits;
+}
+
+/// A loop to compile for every instruction set. `run`, and whatever hot code it calls, must be
+/// `#[inline(always)]`: only code inlined into the dispatcher gets the wider instructions.
+pub trait Kernel {
+    type Output;
+    fn run<S: Simd>(self, simd: S) -> Self::Output;
+}
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy, Debug)]
+pub enum Level {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(avx2::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(avx512::Avx512),
+}
+
+impl Level {
+    pub const NAMES: [&str; 3] = ["portable", "avx2", "avx512"];
+
+    /// From the narrowest to the widest.
+    pub fn available() -> Vec<Self> {
+        let levels = [
+            Some(Self::Portable),
+            #[cfg(target_arch = "x86_64")]
+            avx2::Avx2::detect().map(Self::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            avx512::Avx512::detect().map(Self::Avx512),
+        ];
+        levels.into_iter().flatten().collect()
+    }
+
+    /// The widest level that the processor has and [`LEVEL_VARIABLE`] allows.
+    pub fn best() -> Self {
+        static BEST: OnceLock<Level> = OnceLock::new();
+        *BEST.get_or_init(|| {
+            let limit = std::env::var(LEVEL_VARIABLE).unwrap_or_default();
+            let levels = Self::available();
+            let named = levels.iter().find(|level| level.name() == limit);
+            *named.or(levels.last()).unwrap_or(&Self::Portable)
+        })
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(_) => "avx512",
+        }
+    }
+
+    pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
+        match self {
+            Self::Portable => kernel.run(portable::Portable),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx2(simd) => simd.dispatch(kernel),
+            #[cfg(target_arch = "x86_64")]
+            Self::Avx512(simd) => simd.dispatch(kernel),
+        }
+    }
+
+    /// Runs plain code with this level's instructions open to the compiler. Mark the closure
+    /// `#[inline(always)]`.
+    pub fn vectorize<T>(self, body: impl FnOnce() -> T) -> T {
+        struct Plain<F>(F);
+        impl<T, F: FnOnce() -> T> Kernel for Plain<F> {
+            type Output = T;
+            #[inline(always)]
+            fn run<S: Simd>(self, _: S) -> T {
+                (self.0)()
+            }
+        }
+        self.run(Plain(body))
+    }
+}
+
+/// Entry `n` is the upper-case base whose low four bits are `n`, or a byte that is no letter.
+#[cfg(target_arch = "x86_64")]
+const BASE_BY_LOW_BITS: [u8; 16] = *b"\xffA\xffCTU\xffG\xff\xff\xff\xff\xff\xff\xff\xff";
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::cases;
+
+    #[derive(Clone, Copy)]
+    struct EveryPrimitive {
+        a: [i16; LANES],
+        b: [i16; LANES],
+        letters: [u8; 64],
+    }
+
+    impl Kernel for EveryPrimitive {
+        type Output = (Vec<[i16; LANES]>, i16, u32, u32, LetterBits);
+
+        fn run<S: Simd>(self, simd: S) -> Self::Output {
+            let (a, b) = (simd.load(&self.a), simd.load(&self.b));
+            let codes = |scores: [i16; LANES]| scores.map(|score| score as u8 & 15);
+            let table = std::array::from_fn(|code| [5, -2, -7][code.min(2)]);
+            let ceiling = self.a.map(|score| (score >> 8) as i8);
+            let vectors = [
+                simd.splat(self.a[3]),
+                simd.add(a, b),
+                simd.max(a, b),
+                simd.shift_up(a, b),
+                simd.shift_down(a, b),
+                simd.substitute(&table, &codes(self.a), &codes(self.b), &ceiling),
+            ];
+            let tags = std::array::from_fn(|lane| self.a[lane] as u16 & 0x8001);
+            (
+                vectors.map(|vector| simd.store(vector)).to_vec(),
+                simd.largest(a),
+                simd.lanes_equal(simd.max(a, simd.splat(0)), 0),
+                simd.find_u16(&tags, 0x8001),
+                simd.classify(&self.letters),
+            )
+        }
+    }
+
+    proptest! {
+        #![proptest_config(cases(256))]
+        #[test]
+        fn every_level_equals_the_portable_one(a: [i16; LANES], b: [i16; LANES], bytes: [u8; 64]) {
+            let kernel = EveryPrimitive { a, b, letters: bytes.map(|byte| b'*' + byte % 81) };
+            for level in Level::available() {
+                prop_assert_eq!(level.run(kernel), Level::Portable.run(kernel), "{}", level.name());
+            }
+        }
+    }
+}
