@@ -86,6 +86,15 @@ impl Alignment {
         Pair { start: self.start, runs: &self.cigar, counts: self.counts }
     }
 
+    /// The mean score of a column.
+    pub fn quality(&self) -> f64 {
+        self.counts.score as f64 / self.counts.columns as f64
+    }
+
+    pub fn query_offsets(&self) -> Range<usize> {
+        offsets_of(self.start.query..self.end.query)
+    }
+
     pub fn target_offsets(&self) -> Range<usize> {
         offsets_of(self.start.target..self.end.target)
     }

@@ -1,41 +1,26 @@
 //! Gapped X-drop extension in a band that follows the best score.
 //!
-//! The matrix is filled one antidiagonal at a time, as its cells do not depend on each other. Rows
-//! are the query and columns the target; lane `k` holds row `top + k`. The band steps right and
-//! down in turn, and only between blocks of steps does it look at its scores, to stop or to steer.
-//! That keeps every comparison out of the inner loop.
+//! After each block of antidiagonals the band's best cell decides whether to stop, and which way to
+//! steer.
 
-use super::traceback::{Matrix, UNREACHABLE};
+use super::band::Band;
+use super::traceback::{BLOCK, Matrix};
 use super::{Cigar, Counts, Op, Scores};
 use crate::sequence::Ray;
 use crate::simd::{Kernel, LANES, Level, Simd};
-
-/// Antidiagonals between two looks at the scores.
-const BLOCK: usize = 16;
 
 /// Vectors in the wide band. The narrow one has one.
 const WIDE: usize = 4;
 
 /// The band is left alone while its best lane is this near the middle.
-const STEERING_SLACK: i32 = 2;
+const STEERING_SLACK: i32 = 4;
 
 /// Antidiagonals kept for traceback. A longer extension goes on from its best cell, which bounds
 /// memory and keeps scores within 16 bits.
 const MAX_ANTIDIAGONALS: usize = 8192;
 
-/// Scores on a path stay within this of zero, far from anything that grew out of [`UNREACHABLE`].
+/// Scores on a path stay within this of zero, far from anything that grew out of an unreachable cell.
 const SCORE_RANGE: usize = 16_000;
-
-/// A window into this gives each lane its ceiling: none up to some lane, and then the least score.
-static CEILINGS: [i8; 2 * WIDE * LANES] = {
-    let mut ceilings = [i8::MAX; 2 * WIDE * LANES];
-    let mut index = WIDE * LANES;
-    while index < ceilings.len() {
-        ceilings[index] = i8::MIN;
-        index += 1;
-    }
-    ceilings
-};
 
 /// Extends with gaps, reusing its buffers.
 pub struct Aligner {
@@ -55,21 +40,34 @@ impl Aligner {
         Self { level, scores, xdrop, matrix: Matrix::new(vectors, antidiagonals), path: Cigar::default() }
     }
 
-    /// Appends the best extension along two rays to `cigar`. No column of it has the query `lead`
-    /// or more bases ahead of the target; that keeps a record from aligning with itself.
-    pub fn extend(&mut self, mut query: Ray, mut target: Ray, mut lead: i64, cigar: &mut Cigar) {
+    /// Appends the best extension along two rays to `cigar`, and returns its score.
+    ///
+    /// No column has the query `lead` or more bases ahead of the target; that keeps a record from
+    /// aligning with itself. `credit` is what the alignment scores elsewhere. The X-drop is never
+    /// more than half the score so far, so that a weak hit is given up soon.
+    pub fn extend(
+        &mut self,
+        mut query: Ray,
+        mut target: Ray,
+        mut lead: i64,
+        credit: i64,
+        cigar: &mut Cigar,
+    ) -> i64 {
+        let mut score = 0;
         loop {
             let (level, is_wide) = (self.level, self.matrix.vectors == WIDE);
             let limited_lead = lead.min(4 * MAX_ANTIDIAGONALS as i64) as i32;
+            let credit = (credit + score).min(2 * i64::from(self.xdrop)) as i32;
             let is_unfinished = match is_wide {
-                true => level.run(Fill::<WIDE> { aligner: self, query, target, lead: limited_lead }),
-                false => level.run(Fill::<1> { aligner: self, query, target, lead: limited_lead }),
+                true => level.run(Fill::<WIDE> { aligner: self, query, target, lead: limited_lead, credit }),
+                false => level.run(Fill::<1> { aligner: self, query, target, lead: limited_lead, credit }),
             };
-            let (kept, is_whole) = self.runs_before_drop();
+            let (kept, gained, is_whole) = self.runs_before_drop();
+            score += gained;
             let runs = &self.path[self.path.len() - kept..];
             cigar.append(runs.iter().rev().copied());
             if !is_unfinished || !is_whole || runs.is_empty() {
-                return;
+                return score;
             }
             let counts = Counts::of(runs, &self.scores);
             query = query.skip(counts.query_bases as usize);
@@ -78,19 +76,19 @@ impl Aligner {
         }
     }
 
-    /// How many runs of the path to keep, and whether that is all. The fill looks only once a
+    /// How many runs of the path to keep, their score, and whether that is all. The fill looks only once a
     /// block, and so may pass a dip that is deeper than X.
-    fn runs_before_drop(&self) -> (usize, bool) {
+    fn runs_before_drop(&self) -> (usize, i64, bool) {
         let (mut score, mut best, mut kept) = (0, 0, 0);
         for (index, &run) in self.path.iter().rev().enumerate() {
             score += self.scores.of(run);
             if score < best - i64::from(self.xdrop) {
-                return (kept, false);
+                return (kept, best, false);
             }
             kept = std::hint::select_unpredictable(score > best, index + 1, kept);
             best = best.max(score);
         }
-        (kept, true)
+        (kept, best, true)
     }
 }
 
@@ -100,6 +98,7 @@ struct Fill<'a, const VECTORS: usize> {
     query: Ray<'a>,
     target: Ray<'a>,
     lead: i32,
+    credit: i32,
 }
 
 impl<const VECTORS: usize> Kernel for Fill<'_, VECTORS> {
@@ -109,7 +108,7 @@ impl<const VECTORS: usize> Kernel for Fill<'_, VECTORS> {
     fn run<S: Simd>(self, simd: S) -> bool {
         let Aligner { scores, xdrop, matrix, path, .. } = self.aligner;
         matrix.restart();
-        let mut band = Band::<S, VECTORS>::at_origin(simd, scores, self.lead, matrix);
+        let mut band = Band::<S, VECTORS>::at_origin(simd, scores, matrix);
         let (mut best, mut best_block_end, mut drift) = (0, 0, 0_i32);
         let is_unfinished = loop {
             if band.antidiagonal == matrix.antidiagonals() {
@@ -118,27 +117,15 @@ impl<const VECTORS: usize> Kernel for Fill<'_, VECTORS> {
             let rows = band.top + (VECTORS * LANES + BLOCK) as i32;
             matrix.decode(self.query, rows, self.target, (band.antidiagonal + BLOCK) as i32 - band.top);
 
-            band.block_best = simd.splat(UNREACHABLE);
-            let steering = (drift.unsigned_abs() as usize).min(BLOCK / 2);
-            for _ in 0..2 * steering {
-                if drift > 0 { band.step::<true>(matrix) } else { band.step::<false>(matrix) }
-            }
-            for _ in steering..BLOCK / 2 {
-                band.step::<true>(matrix);
-                band.step::<false>(matrix);
-            }
-
-            let block_best = simd.largest(band.block_best);
+            let block_best = band.advance(matrix, drift, self.lead);
             best_block_end =
                 std::hint::select_unpredictable(block_best > best, band.antidiagonal, best_block_end);
             best = best.max(block_best);
-            let (score, lane) = band.leader();
-            let is_past_the_end = band.top as i64 > self.query.len as i64;
-            if i32::from(score) < i32::from(best) - *xdrop || is_past_the_end {
+            let (score, off_middle) = band.leader();
+            if i32::from(best) - i32::from(score) > (*xdrop).min((self.credit + i32::from(best)) / 2) {
                 break false;
             }
-            drift = lane - (VECTORS * LANES / 2) as i32;
-            drift = if drift.abs() > STEERING_SLACK { drift } else { 0 };
+            drift = if off_middle.abs() > STEERING_SLACK { off_middle } else { 0 };
         };
 
         path.clear();
@@ -148,131 +135,6 @@ impl<const VECTORS: usize> Kernel for Fill<'_, VECTORS> {
             debug_assert_eq!(path.first().map(|run| run.op), Some(Op::Match));
         }
         is_unfinished
-    }
-}
-
-/// The last antidiagonal, with what the next one needs of the one before.
-struct Band<S: Simd, const VECTORS: usize> {
-    simd: S,
-    antidiagonal: usize,
-    top: i32,
-    lead: i32,
-    substitutions: [i8; 16],
-    gap_start: S::Scores,
-    gap_extend: S::Scores,
-    best: [S::Scores; VECTORS],
-    /// The best that ends in a gap along a row, and along a column.
-    deletion: [S::Scores; VECTORS],
-    insertion: [S::Scores; VECTORS],
-    /// The neighbours of each cell. One of them is the diagonal neighbour of the next.
-    above: [S::Scores; VECTORS],
-    left: [S::Scores; VECTORS],
-    block_best: S::Scores,
-}
-
-impl<S: Simd, const VECTORS: usize> Band<S, VECTORS> {
-    #[inline(always)]
-    fn at_origin(simd: S, scores: &Scores, lead: i32, matrix: &Matrix) -> Self {
-        let unreachable = [simd.splat(UNREACHABLE); VECTORS];
-        let mut best = unreachable;
-        for (vector, cells) in best.iter_mut().zip(&matrix.cells) {
-            *vector = simd.load(&cells.0);
-        }
-        Self {
-            simd,
-            antidiagonal: 0,
-            top: matrix.tops[0],
-            lead,
-            substitutions: std::array::from_fn(|code| {
-                [scores.matched, -scores.transition, -scores.mismatch][code.min(2)] as i8
-            }),
-            gap_start: simd.splat(-(scores.gap_open + scores.gap_extend) as i16),
-            gap_extend: simd.splat(-scores.gap_extend as i16),
-            best,
-            deletion: unreachable,
-            insertion: unreachable,
-            above: unreachable,
-            left: unreachable,
-            block_best: unreachable[0],
-        }
-    }
-
-    /// Moves one row down, or one column right.
-    #[inline(always)]
-    fn step<const DOWN: bool>(&mut self, matrix: &mut Matrix) {
-        let simd = self.simd;
-        let diagonal = if DOWN { self.left } else { self.above };
-        if DOWN {
-            (self.above, self.left) = (self.best, self.shifted::<true>(self.best));
-            self.deletion = self.shifted::<true>(self.deletion);
-        } else {
-            (self.above, self.left) = (self.shifted::<false>(self.best), self.best);
-            self.insertion = self.shifted::<false>(self.insertion);
-        }
-        self.antidiagonal += 1;
-        self.top += i32::from(DOWN);
-
-        let allowed_lanes = ((self.lead + self.antidiagonal as i32 + 1) >> 1) - self.top;
-        let ceilings = &CEILINGS[WIDE * LANES - allowed_lanes.clamp(0, (WIDE * LANES) as i32) as usize..]
-            [..VECTORS * LANES];
-        let (rows, columns, cells) = matrix.start_antidiagonal::<VECTORS>(self.antidiagonal, self.top);
-        for index in 0..VECTORS {
-            let substitution = simd.substitute(
-                &self.substitutions,
-                &rows[index],
-                &columns[index],
-                &ceilings.as_chunks().0[index],
-            );
-            self.deletion[index] = simd.max(
-                simd.add(self.left[index], self.gap_start),
-                simd.add(self.deletion[index], self.gap_extend),
-            );
-            self.insertion[index] = simd.max(
-                simd.add(self.above[index], self.gap_start),
-                simd.add(self.insertion[index], self.gap_extend),
-            );
-            // The shifted gap is ready last, so it joins last.
-            let (early, late) = if DOWN {
-                (self.insertion[index], self.deletion[index])
-            } else {
-                (self.deletion[index], self.insertion[index])
-            };
-            self.best[index] = simd.max(simd.max(simd.add(diagonal[index], substitution), early), late);
-            self.block_best = simd.max(self.block_best, self.best[index]);
-            cells[index].0 = simd.store(self.best[index]);
-        }
-    }
-
-    #[inline(always)]
-    fn shifted<const DOWN: bool>(&self, vectors: [S::Scores; VECTORS]) -> [S::Scores; VECTORS] {
-        let edge = self.simd.splat(UNREACHABLE);
-        let mut shifted = vectors;
-        for index in 0..VECTORS {
-            shifted[index] = match DOWN {
-                true => self.simd.shift_down(vectors[index], *vectors.get(index + 1).unwrap_or(&edge)),
-                false => {
-                    self.simd.shift_up(vectors[index], *vectors.get(index.wrapping_sub(1)).unwrap_or(&edge))
-                }
-            };
-        }
-        shifted
-    }
-
-    /// The best score of the last two antidiagonals, one of which every path touches, and its lane.
-    #[inline(always)]
-    fn leader(&self) -> (i16, i32) {
-        let simd = self.simd;
-        let (mut scores, mut overall) = (self.best, self.best[0]);
-        for (scores, left) in scores.iter_mut().zip(self.left) {
-            *scores = simd.max(*scores, left);
-            overall = simd.max(overall, *scores);
-        }
-        let best = simd.largest(overall);
-        let mut lanes = 0_u128;
-        for (index, scores) in scores.into_iter().enumerate() {
-            lanes |= u128::from(simd.lanes_equal(scores, best)) << (index * LANES);
-        }
-        (best, lanes.trailing_zeros() as i32)
     }
 }
 
@@ -287,7 +149,7 @@ mod tests {
         let genome = genome(&[a, b]);
         let [query, target] = rays(&genome);
         let mut cigar = Cigar::default();
-        Aligner::new(level, scores, xdrop).extend(query, target, i64::MAX / 2, &mut cigar);
+        Aligner::new(level, scores, xdrop).extend(query, target, i64::MAX / 2, 10_000, &mut cigar);
         replay(&cigar, a, b);
         cigar
     }

@@ -49,8 +49,8 @@ pub fn differences(query: Ray, target: Ray, index: usize) -> Differences {
     a.compare(b).with_unknown(a_unknown | b_unknown)
 }
 
-/// Appends the best gapless extension along two rays to `cigar`.
-pub fn extend(query: Ray, target: Ray, scores: &Scores, xdrop: i32, cigar: &mut Cigar) {
+/// Appends the best gapless extension along two rays to `cigar`, and returns its score.
+pub fn extend(query: Ray, target: Ray, scores: &Scores, xdrop: i32, cigar: &mut Cigar) -> i64 {
     let mut extension = Extension::default();
     for index in (0..query.len.min(target.len)).step_by(WORD) {
         if !extension.advance(differences(query, target, index), scores, xdrop) {
@@ -58,6 +58,7 @@ pub fn extend(query: Ray, target: Ray, scores: &Scores, xdrop: i32, cigar: &mut 
         }
     }
     push_columns(query, target, extension.best_columns, cigar);
+    extension.best_score
 }
 
 /// Appends the first `columns` columns along two rays to `cigar`.

@@ -1,6 +1,7 @@
 //! Growing a hit into an alignment, and judging the result.
 
 mod alignment;
+mod band;
 mod banded;
 mod cigar;
 pub mod gapless;

@@ -7,6 +7,9 @@ use super::{Cigar, Op, Scores};
 use crate::sequence::{Ray, WORD};
 use crate::simd::{LANES, Simd};
 
+/// Antidiagonals that are filled in one go.
+pub const BLOCK: usize = 16;
+
 pub const UNREACHABLE: i16 = i16::MIN;
 
 /// Room before the first base of a ray, where the band hangs over the edge of the matrix.
@@ -32,6 +35,32 @@ static SPREAD: [u64; 256] = {
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub struct Cells(pub [i16; LANES]);
+
+/// What one block reads and writes. The lengths are constants, so its steps need no bounds checks.
+pub struct Block<'a, const VECTORS: usize> {
+    rows: &'a [u8],
+    columns: &'a [u8],
+    tops: &'a mut [i32],
+    cells: &'a mut [Cells],
+    downs: usize,
+    rights: usize,
+}
+
+impl<const VECTORS: usize> Block<'_, VECTORS> {
+    /// The codes of the next antidiagonal's rows and columns, and room for its scores.
+    #[inline(always)]
+    pub fn next(&mut self, is_down: bool, top: i32) -> (&[[u8; LANES]], &[[u8; LANES]], &mut [Cells]) {
+        let step = self.downs + self.rights;
+        self.downs += usize::from(is_down);
+        self.rights += usize::from(!is_down);
+        self.tops[step] = top;
+        (
+            self.rows[self.downs..][..VECTORS * LANES].as_chunks().0,
+            self.columns[BLOCK - self.rights..][..VECTORS * LANES].as_chunks().0,
+            &mut self.cells[step * VECTORS..][..VECTORS],
+        )
+    }
+}
 
 pub struct Matrix {
     /// To an antidiagonal.
@@ -109,20 +138,18 @@ impl Matrix {
         ((self.target_codes.len() - OVERHANG) as i32 - column) as usize
     }
 
-    /// The codes of an antidiagonal's rows and columns, and room for its scores.
+    /// The block that follows `antidiagonal`.
     #[inline(always)]
-    pub fn start_antidiagonal<const VECTORS: usize>(
-        &mut self,
-        antidiagonal: usize,
-        top: i32,
-    ) -> (&[[u8; LANES]], &[[u8; LANES]], &mut [Cells]) {
-        self.tops[antidiagonal] = top;
+    pub fn block<const VECTORS: usize>(&mut self, antidiagonal: usize, top: i32) -> Block<'_, VECTORS> {
         let (row, column) = (self.row_index(top), self.column_index(antidiagonal as i32 - top));
-        (
-            self.query_codes[row..row + VECTORS * LANES].as_chunks().0,
-            self.target_codes[column..column + VECTORS * LANES].as_chunks().0,
-            &mut self.cells[antidiagonal * VECTORS..(antidiagonal + 1) * VECTORS],
-        )
+        Block {
+            rows: &self.query_codes[row..][..VECTORS * LANES + BLOCK],
+            columns: &self.target_codes[column - BLOCK..][..VECTORS * LANES + BLOCK],
+            tops: &mut self.tops[antidiagonal + 1..][..BLOCK],
+            cells: &mut self.cells[(antidiagonal + 1) * VECTORS..][..BLOCK * VECTORS],
+            downs: 0,
+            rights: 0,
+        }
     }
 
     /// The row and column of the first cell from `antidiagonal` on that holds `score`.
@@ -222,13 +249,7 @@ impl Matrix {
                 return (row, column - len);
             }
         }
-        // Neither gap fits, so the score came along the diagonal, under a ceiling.
-        path.push(
-            [Op::Match, Op::Transition, Op::Transversion]
-                [usize::from(self.differences_before(row, column) as u8).min(2)],
-            1,
-        );
-        (row - 1, column - 1)
+        unreachable!("a score that came along no diagonal came through a gap")
     }
 }
 

@@ -9,20 +9,15 @@ use std::cmp::Reverse;
 use rustc_hash::FxHashSet;
 
 use super::Plan;
+use super::arrays::look_tandem;
 use crate::extend::{Cell, gapless};
-use crate::sequence::{Inputs, Packed, Site, Strand, WORD};
+use crate::sequence::{Inputs, Site, Strand};
 
 /// Bases of the query that share one list of partners.
 pub const WINDOW: usize = 64;
 
 /// With gaps, diagonals this near each other count as one partner.
 pub const DIAGONAL_SLACK: i64 = 16;
-
-/// Copies this near each other are taken for a tandem array without a look.
-const SHORT_PERIOD: i64 = 2 * WORD as i64;
-
-/// Mismatches in a word that unrelated DNA, even if rich in AT, hardly ever stays within.
-const RELATED_MISMATCHES: u32 = 22;
 
 /// Why an anchor was kept, in the order in which anchors are extended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -52,19 +47,12 @@ pub fn stranded_diagonal(cell: Cell) -> i64 {
     cell.diagonal() - i64::from(cell.strand() == Strand::Reverse) * (1 << 48)
 }
 
-/// Whether the similarity at `first` and `second` still holds halfway from one to the other, as it
-/// does in a tandem array.
-pub fn look_tandem(bases: &Packed, first: usize, second: usize) -> bool {
-    let (period, middle) = (first.abs_diff(second), first.midpoint(second) - WORD / 2);
-    period as i64 <= SHORT_PERIOD
-        || bases.word(middle).compare(bases.word(middle - period.min(middle))).mismatches.count_ones()
-            <= RELATED_MISMATCHES
-}
-
 #[derive(Default)]
 struct Window {
     partners: Vec<Anchor>,
     is_crowded: bool,
+    /// The band of the partner met last. Between close copies most hits fall in it.
+    last_band: Option<i64>,
 }
 
 /// The windows of one batch of the query.
@@ -110,7 +98,7 @@ impl<'a> Windows<'a> {
     pub fn offer(&mut self, cell: Cell) {
         let number = (cell.query as usize - self.start) / WINDOW;
         let partner = (number as u32, stranded_diagonal(cell) >> self.band_bits);
-        if self.seen.contains(&partner) {
+        if self.windows[number].last_band == Some(partner.1) || self.seen.contains(&partner) {
             return;
         }
         let score =
@@ -119,6 +107,7 @@ impl<'a> Windows<'a> {
             self.seen.insert(partner);
             let window = &mut self.windows[number];
             window.partners.push(Anchor { cell, score: score as i32, reason: Reason::Rare });
+            window.last_band = Some(partner.1);
             window.is_crowded = window.partners.len() > self.max_partners;
         }
     }
@@ -136,7 +125,8 @@ impl<'a> Windows<'a> {
     /// Moves the anchors that are kept to `anchors`, and returns the number of crowded windows.
     pub fn select(&mut self, anchors: &mut Vec<Anchor>) -> usize {
         let mut crowded = 0;
-        for Window { partners, is_crowded } in &mut self.windows {
+        for Window { partners, is_crowded, last_band } in &mut self.windows {
+            *last_band = None;
             let forward =
                 (0..partners.len()).filter(|&index| partners[index].cell.strand() == Strand::Forward);
             if self.inputs.is_self_comparison()

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::anchors::{WINDOW, stranded_diagonal};
+use super::arrays::Array;
 use crate::extend::{Alignment, Cell};
 use crate::sequence::Site;
 
@@ -13,24 +14,12 @@ pub struct Crossing {
     pub diagonal: i64,
 }
 
-/// A tandem array as a block of the matrix. Every hit in it tells the same story.
-#[derive(Clone, Debug)]
-pub struct Array {
-    pub query: Range<Site>,
-    /// Offsets, so that both strands are meant.
-    pub target: Range<usize>,
-    /// Copies nearer each other than this lie within one period, and are news.
-    pub min_distance: usize,
-    /// The mean score of a column of the alignment that showed the array.
-    pub quality: f64,
-}
-
 #[derive(Clone, Default)]
 pub struct Window {
     /// Diagonals, in order, each with the number of its piece.
     crossings: Vec<(i64, usize)>,
     arrays: Vec<usize>,
-    /// Pairs that cover the window's middle, and the best mean score of a column among them.
+    /// Pairs that cover the window's middle, and the best quality among them.
     pub depth: usize,
     pub quality: f64,
 }
@@ -118,20 +107,14 @@ impl Coverage {
     }
 
     pub fn add_array(&mut self, array: Array) {
-        let covered = self.number(array.query.start)..=self.number(array.query.end);
+        let covered = self.number(array.query.start as Site)..=self.number(array.query.end as Site);
         self.windows[covered].iter_mut().for_each(|window| window.arrays.push(self.arrays.len()));
         self.arrays.push(array);
     }
 
     /// The best quality among the arrays that hold `cell`, if any does.
     pub fn array_quality(&self, cell: Cell) -> Option<f64> {
-        let target = cell.target_offset();
-        let holds_cell = |array: &&Array| {
-            array.query.contains(&cell.query)
-                && array.target.contains(&target)
-                && target.abs_diff(cell.query as usize) >= array.min_distance
-        };
         let arrays = self.window(cell.query).arrays.iter().map(|&number| &self.arrays[number]);
-        arrays.filter(holds_cell).map(|array| array.quality).reduce(f64::max)
+        arrays.filter(|array| array.holds(cell)).map(|array| array.quality).reduce(f64::max)
     }
 }

@@ -8,7 +8,8 @@ use std::ops::Range;
 use anyhow::Result;
 
 use super::Plan;
-use super::anchors::{Anchor, WINDOW, Windows, look_tandem};
+use super::anchors::{Anchor, WINDOW, Windows};
+use super::arrays::{SHORT_PERIOD, look_tandem};
 use crate::extend::Cell;
 use crate::index::{Chains, Index, Keys, Link, Order};
 use crate::run::chunks;
@@ -21,9 +22,11 @@ const BATCH: usize = 128 * WINDOW;
 /// Hits in flight at once.
 const PREFETCH_DISTANCE: usize = 24;
 
-/// Every this many links, a chain that runs through a tandem array is given up. Further links
-/// would be multiples of the period, and without thinning their number is quadratic.
-const TANDEM_CHECK_LINKS: usize = 64;
+/// Every this many links, a chain that runs through a tandem array is given up: further links
+/// would be multiples of the period. Long periods are checked for later, so that a small family
+/// of evenly spaced copies is never taken for an array.
+const SHORT_PERIOD_LINKS: usize = 4;
+const ANY_PERIOD_LINKS: usize = 64;
 
 /// The flank filter's word reaches this far back from the pivot.
 const FLANK: usize = WORD / 2;
@@ -214,11 +217,16 @@ impl<'a> Scanner<'a> {
         let SeedIndex { inputs, plan, lookups } = self.index;
         for (walkers, lookup) in self.walkers.iter_mut().zip(lookups) {
             walkers.retain(|walker| !self.windows.is_crowded(walker.place as usize));
-            if walked.is_multiple_of(TANDEM_CHECK_LINKS) {
-                let offset = |link: Link| link.sample() * plan.steps.target;
+            if walked.is_multiple_of(SHORT_PERIOD_LINKS) {
+                let is_tandem = |link: Link, next: Link| {
+                    let [first, second] = [link, next].map(|link| link.sample() * plan.steps.target);
+                    first.abs_diff(second) <= SHORT_PERIOD
+                        || walked.is_multiple_of(ANY_PERIOD_LINKS)
+                            && look_tandem(inputs.target.bases(), first, second)
+                };
                 walkers.retain(|walker| {
                     let next = lookup.chains().after(walker.link.sample());
-                    next.is_end() || !look_tandem(inputs.target.bases(), offset(walker.link), offset(next))
+                    next.is_end() || !is_tandem(walker.link, next)
                 });
             }
         }

@@ -9,6 +9,7 @@
 //! and a family of very many copies is thinned.
 
 mod anchors;
+mod arrays;
 mod coverage;
 mod hits;
 mod options;
@@ -52,7 +53,7 @@ pub fn find(
     let index = SeedIndex::build(inputs, plan)?;
 
     progress.begin("searching", inputs.query.offsets().len());
-    let mut stitcher = Stitcher::new(plan);
+    let mut stitcher = Stitcher::new(inputs, plan);
     let mut summary = Summary::default();
     let query = inputs.query.offsets();
     map_in_order(

@@ -15,8 +15,9 @@ pub enum Preset {
 /// How much to spend on hits that are probably chance.
 #[derive(Clone, Copy, Debug)]
 pub struct Effort {
-    /// Positions to index, over all seeds. A small input gets up to four seeds; a large one, one.
-    pub positions: f64,
+    /// Bases of input. A larger one gets one seed.
+    pub four_seeds_up_to: f64,
+    pub two_seeds_up_to: f64,
     /// Chance hits of one seed for each base of the query. This sets the seeds' weight.
     pub hits_per_base: f64,
     /// Chance hits of one seed that any input can afford, however small it is.
@@ -62,7 +63,8 @@ impl Options {
 impl Preset {
     pub fn options(self) -> Options {
         let effort = Effort {
-            positions: 64e6,
+            four_seeds_up_to: 2e6,
+            two_seeds_up_to: 32e6,
             hits_per_base: 0.7,
             hits_at_least: 2e6,
             flank_pass_rate: 0.05,
@@ -89,7 +91,8 @@ impl Preset {
             Self::Default => default,
             Self::Fast => Options {
                 effort: Effort {
-                    positions: 0.0,
+                    four_seeds_up_to: 0.0,
+                    two_seeds_up_to: 0.0,
                     hits_per_base: 0.05,
                     hits_at_least: 2e5,
                     flank_pass_rate: 0.005,
@@ -103,7 +106,8 @@ impl Preset {
                 scores: Scores { matched: 6, mismatch: 7, transition: 2, gap_open: 24, gap_extend: 2 },
                 longest_gap: 250,
                 effort: Effort {
-                    positions: 128e6,
+                    four_seeds_up_to: 32e6,
+                    two_seeds_up_to: 256e6,
                     hits_per_base: 3.0,
                     hits_at_least: 1e7,
                     flank_pass_rate: 0.1,

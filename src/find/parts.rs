@@ -46,10 +46,12 @@ impl Thresholds {
         if self.admit(alignment.counts) {
             return pairs.push(alignment);
         }
-        if !self.is_large_enough(alignment.counts) {
+        // An extension ends at its best score, so no part is much better than the whole.
+        if !self.is_large_enough(alignment.counts) || alignment.counts.score < self.min_score {
             return;
         }
-        let mut totals = vec![Counts::default()];
+        let mut totals = Vec::with_capacity(alignment.cigar.len() + 1);
+        totals.push(Counts::default());
         for &run in alignment.cigar.iter() {
             totals.push(totals[totals.len() - 1] + Counts::of_run(run, scores));
         }

@@ -11,17 +11,11 @@ use rustc_hash::FxHashSet;
 
 use super::Plan;
 use super::anchors::{Anchor, DIAGONAL_SLACK, Reason, WINDOW};
-use super::coverage::{Array, Coverage, Crossing};
+use super::arrays::{Array, lies_within};
+use super::coverage::{Coverage, Crossing};
 use crate::extend::{Aligner, Alignment, Cell, Cigar, Op, gapless};
 use crate::sequence::{Inputs, Ray, Site, Strand, WORD};
 use crate::simd::Level;
-
-/// An anchor is extended in spite of what covers it if its columns score this many matches more.
-/// So a young duplication is not lost within an old family or array.
-const OUTSHINING: f64 = 0.3;
-
-/// The share of each copy that must lie within a better piece for an echo to add nothing.
-const CONTAINED: f64 = 0.8;
 
 /// A lead that no extension reaches.
 const ANY_LEAD: i64 = i64::MAX / 2;
@@ -71,7 +65,7 @@ impl<'a> Extender<'a> {
             if self.is_news(anchor)
                 && let Some(piece) = Level::best().vectorize(
                     #[inline(always)]
-                    || self.align(anchor.cell),
+                    || self.align(anchor),
                 )
             {
                 self.add(piece, anchor);
@@ -91,7 +85,7 @@ impl<'a> Extender<'a> {
             return false;
         }
         let quality = f64::from(score) / (2 * WORD) as f64;
-        let outshines = |other: f64| quality > other + OUTSHINING * f64::from(self.plan.scores.matched);
+        let outshines = |other: f64| self.plan.outshines(quality, other);
         let window = self.coverage.window(cell.query);
         let is_wanted = match reason {
             Reason::Tandem | Reason::Rare => true,
@@ -101,9 +95,10 @@ impl<'a> Extender<'a> {
         is_wanted && self.coverage.array_quality(cell).is_none_or(outshines)
     }
 
-    /// Extends both ways from the first match at or after `pivot`.
+    /// Extends both ways from the first match at or after the pivot.
     #[inline(always)]
-    fn align(&mut self, pivot: Cell) -> Option<Alignment> {
+    fn align(&mut self, anchor: Anchor) -> Option<Alignment> {
+        let (pivot, credit) = (anchor.cell, i64::from(anchor.score));
         let Inputs { query, target } = self.inputs;
         let record = query.record_around(pivot.query as usize);
         let query_bounds = record.start.max(self.reach.start)..record.end.min(self.reach.end);
@@ -131,21 +126,21 @@ impl<'a> Extender<'a> {
 
         // Leftwards it is the target that must not catch up, so there the two change roles.
         self.cigar.clear();
-        self.extend_one_way(left.1, left.0, lead);
+        let left_score = self.extend_one_way(left.1, left.0, lead, credit);
         self.cigar.swap_sides();
         self.cigar.reverse();
         let start = self.cigar.iter().fold(cell, |cell, &run| cell.before(run));
         self.cigar.push(Op::Match, 1);
-        self.extend_one_way(right.0, right.1, lead);
+        self.extend_one_way(right.0, right.1, lead, credit.max(left_score));
         Some(Alignment::new(start, self.cigar[..].into(), &self.plan.scores))
     }
 
     #[inline(always)]
-    fn extend_one_way(&mut self, query: Ray, target: Ray, lead: i64) {
+    fn extend_one_way(&mut self, query: Ray, target: Ray, lead: i64, credit: i64) -> i64 {
         if self.plan.gapped {
-            self.aligner.extend(query, target, lead, &mut self.cigar);
+            self.aligner.extend(query, target, lead, credit, &mut self.cigar)
         } else {
-            gapless::extend(query, target, &self.plan.scores, self.plan.xdrop, &mut self.cigar);
+            gapless::extend(query, target, &self.plan.scores, self.plan.xdrop, &mut self.cigar)
         }
     }
 
@@ -172,15 +167,14 @@ impl<'a> Extender<'a> {
             let target = piece.target_offsets();
             self.rescued.extend((target.start + WINDOW / 2) / WINDOW..(target.end + WINDOW / 2) / WINDOW);
         }
-        if self.plan.thresholds.admit(piece.counts) {
-            if is_new {
-                self.coverage.add_pair(piece.start.query..piece.end.query, quality(&piece));
-            }
-            if let Some(array) = self.array_shown_by(&piece, number, anchor.cell) {
-                self.coverage.add_array(array);
-            }
+        let is_pair = self.plan.thresholds.admit(piece.counts);
+        if is_pair && is_new {
+            self.coverage.add_pair(piece.start.query..piece.end.query, piece.quality());
         }
         self.slots.push(Slot::Piece(piece));
+        if is_pair && let Some(array) = self.array_shown_by(number, anchor.cell) {
+            self.coverage.add_array(array);
+        }
     }
 
     /// The piece that `number` is now part of.
@@ -194,68 +188,40 @@ impl<'a> Extender<'a> {
     }
 
     /// Two pieces echo each other if they run side by side for longer than they are apart: the
-    /// sequence repeats with that period. Gives the pairs that echo `piece` at `cell`, and how far off.
-    fn echoes<'s>(
-        &'s self,
-        piece: &'s Alignment,
-        number: usize,
-        cell: Cell,
-    ) -> impl Iterator<Item = (&'s Alignment, i64)> {
+    /// sequence repeats with that period. Gives the pairs that echo a piece at `cell`, and how far off.
+    fn echoes(&self, number: usize, cell: Cell) -> impl Iterator<Item = (&Alignment, i64)> {
+        let piece = self.piece(number).1;
         let near = self.coverage.near(self.coverage.crossing_at(cell), piece.counts.query_bases);
-        near.filter_map(move |(mut other, apart)| {
-            while let Slot::JoinedTo(next) = self.slots.get(other).filter(|_| other != number)? {
-                other = *next;
-            }
-            let other = self.piece(other).1;
+        near.filter_map(move |(other, apart)| {
+            let (_, other) = Some(self.piece(other)).filter(|&(other, _)| other != number)?;
             let shared = other.end.query.min(piece.end.query) - other.start.query.max(piece.start.query);
             (shared > apart && self.plan.thresholds.admit(other.counts)).then_some((other, apart))
         })
     }
 
-    fn array_shown_by(&self, piece: &Alignment, number: usize, cell: Cell) -> Option<Array> {
-        let overlaps_itself = self.inputs.is_self_comparison()
-            && cell.strand() == Strand::Forward
-            && piece.start.target <= piece.end.query;
-        if overlaps_itself {
-            let whole = piece.start.query..piece.end.target;
-            let target = whole.start as usize..whole.end as usize;
-            return Some(Array {
-                query: whole,
-                target,
-                min_distance: cell.diagonal() as usize,
-                quality: quality(piece),
-            });
-        }
-        let (other, period) = self.echoes(piece, number, cell).min_by_key(|&(_, period)| period)?;
-        let shorter = std::cmp::min_by_key(piece, other, |piece| piece.counts.columns);
-        let target = shorter.target_offsets();
-        Some(Array {
-            query: shorter.start.query - period..shorter.end.query + period,
-            target: target.start.saturating_sub(period as usize)..target.end + period as usize,
-            min_distance: 0,
-            quality: quality(piece).max(quality(other)),
+    fn overlap(&self, piece: &Alignment) -> Option<Array> {
+        Array::from_overlap(piece).filter(|_| self.inputs.is_self_comparison())
+    }
+
+    fn array_shown_by(&self, number: usize, cell: Cell) -> Option<Array> {
+        let piece = self.piece(number).1;
+        self.overlap(piece).or_else(|| {
+            let (other, period) = self.echoes(number, cell).min_by_key(|&(_, period)| period)?;
+            Some(Array::from_echo([piece, other], period))
         })
     }
 
-    /// Whether a piece only echoes a better one.
+    /// Whether a piece only echoes a better one. One that shows an array by itself never does.
     fn is_redundant(&self, number: usize) -> bool {
         let Slot::Piece(piece) = &self.slots[number] else { return true };
-        let Some((middle, _)) = piece.steps().nth(piece.cigar.len() / 2) else { return true };
-        let lies_within = |other: &Alignment, side: fn(Cell) -> Site| {
-            let shared = side(other.end).min(side(piece.end)) - side(other.start).max(side(piece.start));
-            shared as f64 >= CONTAINED * (side(piece.end) - side(piece.start)) as f64
-        };
-        self.echoes(piece, number, middle).any(|(other, _)| {
+        let stands_for_it = |(other, _): (&Alignment, i64)| {
             (other.counts.score, other.start) > (piece.counts.score, piece.start)
-                && lies_within(other, |cell| cell.query)
-                && lies_within(other, |cell| cell.target)
-        })
+                && lies_within(piece.query_offsets(), &other.query_offsets())
+                && lies_within(piece.target_offsets(), &other.target_offsets())
+        };
+        let middle = piece.start.slid(piece.counts.query_bases / 2);
+        self.overlap(piece).is_none() && self.echoes(number, middle).any(stands_for_it)
     }
-}
-
-/// The mean score of a column.
-fn quality(piece: &Alignment) -> f64 {
-    piece.counts.score as f64 / piece.counts.columns as f64
 }
 
 /// Short periods first, and otherwise high scores. Ties are scattered: in a perfect array, going

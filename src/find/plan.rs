@@ -24,6 +24,9 @@ const CHUNK_SIZES: (usize, usize) = (1 << 15, 1 << 19);
 
 const MARGIN: usize = 1 << 13;
 
+/// The share of a match's score by which one mean column outshines another: about 12% of identity.
+const OUTSHINING: f64 = 0.3;
+
 #[derive(Clone, Debug)]
 pub struct Plan {
     pub seeds: SeedSet,
@@ -66,10 +69,13 @@ impl Plan {
         let sampled_cells = cells / (steps.target * steps.query) as f64;
         let seeds = options.seeds.clone().unwrap_or_else(|| {
             let bases = query_bases.max(target_bases);
-            let count = [4, 2]
-                .into_iter()
-                .find(|&count| (count * count) as f64 * bases <= 2.0 * effort.positions)
-                .unwrap_or(1);
+            let count = if bases <= effort.four_seeds_up_to {
+                4
+            } else if bases <= effort.two_seeds_up_to {
+                2
+            } else {
+                1
+            };
             let affordable = (effort.hits_per_base * bases)
                 .max(effort.hits_at_least)
                 .min(8.0 * query_bases.min(target_bases).max(bases / 8.0));
@@ -124,6 +130,12 @@ impl Plan {
             margin: MARGIN,
             seeds,
         })
+    }
+
+    /// Whether a pair is so much closer than what already covers it that it is news. This keeps a
+    /// young duplication from being lost in an old family or array.
+    pub(super) fn outshines(&self, quality: f64, other: f64) -> bool {
+        quality > other + OUTSHINING * f64::from(self.scores.matched)
     }
 }
 

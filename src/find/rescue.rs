@@ -31,10 +31,12 @@ impl Rescued {
 
 pub fn anchors_from_target(inputs: Inputs, plan: &Plan, progress: &Progress) -> Result<Rescued> {
     let mut rescued = Vec::new();
-    if inputs.is_self_comparison() || plan.max_copies.is_none() {
+    let target = inputs.target.offsets();
+    let has_room_for_family =
+        plan.max_copies.is_some_and(|copies| target.len() / plan.thresholds.min_length > copies);
+    if inputs.is_self_comparison() || !has_room_for_family {
         return Ok(Rescued(rescued));
     }
-    let target = inputs.target.offsets();
     progress.begin("scanning the target", target.len());
     let query_step = inputs.query.offsets().len() / (target.len() / plan.steps.target).max(MIN_SAMPLES);
     let swapped = Plan {

@@ -6,8 +6,9 @@
 use std::ops::Range;
 
 use super::Plan;
+use super::arrays::Array;
 use crate::extend::Alignment;
-use crate::sequence::Site;
+use crate::sequence::{Inputs, Site};
 
 /// What one chunk found.
 pub struct ChunkPairs {
@@ -37,11 +38,19 @@ pub struct Stitcher<'a> {
     open: Vec<Alignment>,
     /// Pairs that something yet to come may precede.
     waiting: Vec<Alignment>,
+    /// Within one input, the arrays that cross an edge. A chunk sees only its own part of one, and
+    /// so cannot tell that a copy further on is a multiple of the period.
+    arrays: Option<Vec<Array>>,
 }
 
 impl<'a> Stitcher<'a> {
-    pub fn new(plan: &'a Plan) -> Self {
-        Self { plan, open: Vec::new(), waiting: Vec::new() }
+    pub fn new(inputs: Inputs, plan: &'a Plan) -> Self {
+        Self {
+            plan,
+            open: Vec::new(),
+            waiting: Vec::new(),
+            arrays: inputs.is_self_comparison().then(Vec::new),
+        }
     }
 
     /// Takes the chunks in order, and returns the pairs whose turn has come.
@@ -52,13 +61,24 @@ impl<'a> Stitcher<'a> {
             if piece.end.query > next_reach {
                 self.open.push(piece);
             } else {
+                if let Some(arrays) = &mut self.arrays
+                    && self.plan.thresholds.admit(piece.counts)
+                {
+                    arrays.extend(Array::from_overlap(&piece));
+                }
                 self.plan.thresholds.keep_passing(piece, &self.plan.scores, &mut self.waiting);
             }
         }
 
         let horizon = self.open.iter().map(|piece| piece.start.query).fold(next_reach, Site::min);
+        // An array's multiples may start a little before it, and must wait until it is whole.
+        let horizon = horizon - self.plan.margin as Site;
         let mut ready: Vec<Alignment> =
             self.waiting.extract_if(.., |pair| pair.start.query < horizon).collect();
+        if let Some(arrays) = &mut self.arrays {
+            ready.retain(|pair| !arrays.iter().any(|array| array.explains(pair, self.plan)));
+            arrays.retain(|array| array.query.end as Site > horizon);
+        }
         ready.sort_by_cached_key(|pair| {
             (
                 pair.start.query,

@@ -19,20 +19,29 @@ pub fn offsets_of(sites: Range<Site>) -> Range<usize> {
 /// opposite rays, so each kernel needs one direction only.
 #[derive(Clone, Copy)]
 pub struct Ray<'a> {
-    pub genome: &'a Genome,
+    genome: &'a Genome,
     pub start: Site,
     pub len: usize,
+    /// Bases before the first unknown one. They spare most words a search.
+    known: usize,
 }
 
 impl<'a> Ray<'a> {
     /// From `start` to the end of `bounds` that it faces.
     pub fn within(genome: &'a Genome, start: Site, bounds: &Range<usize>) -> Self {
         let end = if start < 0 { -(bounds.start as Site) } else { bounds.end as Site };
-        Self { genome, start, len: (end - start).max(0) as usize }
+        let (offset, unknown) = (start.unsigned_abs() as usize, genome.unknown());
+        let known = if start < 0 { unknown.free_before(offset) } else { unknown.free_after(offset) };
+        Self { genome, start, len: (end - start).max(0) as usize, known }
     }
 
     pub fn skip(self, bases: usize) -> Self {
-        Self { start: self.start + bases as Site, len: self.len - bases, ..self }
+        Self {
+            start: self.start + bases as Site,
+            len: self.len - bases,
+            known: self.known.saturating_sub(bases),
+            ..self
+        }
     }
 
     /// The 64 bases from the `index`th on, and a bit for each that is unknown or past the end.
@@ -42,6 +51,9 @@ impl<'a> Ray<'a> {
             return (Word::default(), u64::MAX);
         }
         let site = self.start + index as Site;
+        if index + WORD <= self.known.min(self.len) {
+            return (self.genome.bases().word_at(site), 0);
+        }
         let unknown = self.genome.unknown().bits(offsets_of(site..site + WORD as Site).start);
         let unknown = if site < 0 { unknown.reverse_bits() } else { unknown };
         (self.genome.bases().word_at(site), unknown | !low_bits(self.len - index))

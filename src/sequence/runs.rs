@@ -42,10 +42,15 @@ impl Runs {
         self.iter().map(|run| run.len()).sum()
     }
 
-    /// The run that holds `offset`.
-    pub fn around(&self, offset: usize) -> Option<Range<usize>> {
-        let run = self.0.get(self.0.partition_point(|run| run.end <= offset))?;
-        run.contains(&offset).then(|| run.clone())
+    /// How many offsets from `offset` on lie in no run.
+    pub fn free_after(&self, offset: usize) -> usize {
+        self.within(offset..usize::MAX).next().map_or(usize::MAX, |run| run.start - offset)
+    }
+
+    /// How many offsets just below `offset` lie in no run.
+    pub fn free_before(&self, offset: usize) -> usize {
+        let earlier = &self.0[..self.0.partition_point(|run| run.start < offset)];
+        offset.saturating_sub(earlier.last().map_or(0, |run| run.end))
     }
 
     /// The runs that overlap `range`, cut to it.

@@ -30,18 +30,11 @@ impl Avx2 {
 
     /// [`Simd::substitute`] before its scores are widened.
     #[inline(always)]
-    pub(super) fn substitute_bytes(
-        self,
-        table: &[i8; 16],
-        a: &[u8; LANES],
-        b: &[u8; LANES],
-        ceiling: &[i8; LANES],
-    ) -> __m256i {
+    pub(super) fn substitute_bytes(self, table: &[i8; 16], a: &[u8; LANES], b: &[u8; LANES]) -> __m256i {
         // SAFETY: `self` proves AVX2.
         unsafe {
             let codes = _mm256_xor_si256(cast(*a), cast(*b));
-            let scores = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(cast(*table)), codes);
-            _mm256_min_epi8(scores, cast(*ceiling))
+            _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(cast(*table)), codes)
         }
     }
 
@@ -137,14 +130,8 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn substitute(
-        self,
-        table: &[i8; 16],
-        a: &[u8; LANES],
-        b: &[u8; LANES],
-        ceiling: &[i8; LANES],
-    ) -> Self::Scores {
-        let [low, high]: [__m128i; 2] = cast(self.substitute_bytes(table, a, b, ceiling));
+    fn substitute(self, table: &[i8; 16], a: &[u8; LANES], b: &[u8; LANES]) -> Self::Scores {
+        let [low, high]: [__m128i; 2] = cast(self.substitute_bytes(table, a, b));
         // SAFETY: `self` proves AVX2.
         unsafe { [_mm256_cvtepi8_epi16(low), _mm256_cvtepi8_epi16(high)] }
     }

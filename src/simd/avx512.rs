@@ -91,15 +91,9 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    fn substitute(
-        self,
-        table: &[i8; 16],
-        a: &[u8; LANES],
-        b: &[u8; LANES],
-        ceiling: &[i8; LANES],
-    ) -> __m512i {
+    fn substitute(self, table: &[i8; 16], a: &[u8; LANES], b: &[u8; LANES]) -> __m512i {
         // SAFETY: `self` proves AVX-512.
-        unsafe { _mm512_cvtepi8_epi16(self.0.substitute_bytes(table, a, b, ceiling)) }
+        unsafe { _mm512_cvtepi8_epi16(self.0.substitute_bytes(table, a, b)) }
     }
 
     #[inline(always)]

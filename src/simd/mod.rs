@@ -51,15 +51,9 @@ pub trait Simd: Copy {
     fn largest(self, scores: Self::Scores) -> i16;
     /// A bit for each lane that holds `score`.
     fn lanes_equal(self, scores: Self::Scores, score: i16) -> u32;
-    /// `min(table[a ^ b], ceiling)` in each lane. Codes are below 16, and the table's entries from
+    /// `table[a ^ b]` in each lane. Codes are below 16, and the table's entries from
     /// the third on are equal.
-    fn substitute(
-        self,
-        table: &[i8; 16],
-        a: &[u8; LANES],
-        b: &[u8; LANES],
-        ceiling: &[i8; LANES],
-    ) -> Self::Scores;
+    fn substitute(self, table: &[i8; 16], a: &[u8; LANES], b: &[u8; LANES]) -> Self::Scores;
     /// A bit for each of the first 16 values that equals `value`.
     fn find_u16(self, values: &[u16; 16], value: u16) -> u32;
     fn classify(self, letters: &[u8; 64]) -> LetterBits;
@@ -168,14 +162,14 @@ mod tests {
             let (a, b) = (simd.load(&self.a), simd.load(&self.b));
             let codes = |scores: [i16; LANES]| scores.map(|score| score as u8 & 15);
             let table = std::array::from_fn(|code| [5, -2, -7][code.min(2)]);
-            let ceiling = self.a.map(|score| (score >> 8) as i8);
+
             let vectors = [
                 simd.splat(self.a[3]),
                 simd.add(a, b),
                 simd.max(a, b),
                 simd.shift_up(a, b),
                 simd.shift_down(a, b),
-                simd.substitute(&table, &codes(self.a), &codes(self.b), &ceiling),
+                simd.substitute(&table, &codes(self.a), &codes(self.b)),
             ];
             let tags = std::array::from_fn(|lane| self.a[lane] as u16 & 0x8001);
             (

@@ -65,18 +65,12 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn substitute(
-        self,
-        table: &[i8; 16],
-        a: &[u8; LANES],
-        b: &[u8; LANES],
-        ceiling: &[i8; LANES],
-    ) -> Self::Scores {
+    fn substitute(self, table: &[i8; 16], a: &[u8; LANES], b: &[u8; LANES]) -> Self::Scores {
         let [equal, transition, other, ..] = *table;
         from_fn(|lane| {
             let code = a[lane] ^ b[lane];
             let unequal = if code == 1 { transition } else { other };
-            i16::from(if code == 0 { equal } else { unequal }.min(ceiling[lane]))
+            i16::from(if code == 0 { equal } else { unequal })
         })
     }
 
