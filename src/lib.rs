@@ -21,9 +21,9 @@ pub use cli::run;
 /// For this crate's own benchmarks. No part of the interface: it may change in any release.
 #[doc(hidden)]
 pub mod kernels {
-    pub use crate::extend::{Aligner, Cigar, Scores, gapless};
+    pub use crate::extend::{Aligner, Cigar, Scores, common_length, gapless};
     pub use crate::index::{Chains, Index, Keys, Order};
-    pub use crate::input::read_genome;
+    pub use crate::input::{Alphabet, Records, read_genome, read_records};
     pub use crate::seed::{SeedKeys, SeedSet};
     pub use crate::sequence::{Genome, GenomeBuilder, Ray};
     pub use crate::simd::Level;

@@ -1,28 +1,24 @@
 //! The flags that every command has, and what they set up.
 
-use std::env;
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
 use rayon::prelude::*;
 
 use super::report::{Reporter, grouped};
+use super::resources::RunFlags;
 use super::usage_error;
 use crate::input::{display_name, is_stdin, read_genome};
 use crate::output::{Output, format_extension};
 use crate::sequence::{Genome, Strand, Strands, restrict};
-use crate::simd::{LEVEL_VARIABLE, Level};
-
-const MAX_THREADS: i64 = 1024;
 
 #[derive(Args)]
 pub struct CommonFlags {
     /// Search only NAME or NAME:FROM-TO (from 1, inclusive), in each input that has that record;
     /// repeatable
     #[arg(long, value_name = "REGION", help_heading = "Input")]
-    region: Vec<String>,
+    pub region: Vec<String>,
 
     /// Start no repeat in soft-masked (lower-case) bases
     #[arg(long, help_heading = "Input")]
@@ -33,13 +29,8 @@ pub struct CommonFlags {
     #[arg(short, long, value_name = "FILE", help_heading = "Output")]
     output: Option<PathBuf>,
 
-    /// Print only warnings and errors on standard error
-    #[arg(short, long, help_heading = "Output")]
-    quiet: bool,
-
-    /// Use at most N threads [default: what Slurm or the cgroup grants]
-    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=MAX_THREADS), help_heading = "Resources")]
-    threads: Option<u16>,
+    #[command(flatten)]
+    run: RunFlags,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -72,9 +63,10 @@ pub struct PairInputs {
 impl PairInputs {
     pub fn paths(&self) -> Result<Vec<&Path>> {
         let paths: Vec<&Path> = [Some(&*self.target), self.query.as_deref()].into_iter().flatten().collect();
-        if paths.iter().filter(|path| is_stdin(path)).count() > 1 {
-            bail!(usage_error("only one input can be standard input; give - once to compare it with itself"));
-        }
+        ensure!(
+            paths.iter().filter(|path| is_stdin(path)).count() <= 1,
+            usage_error("only one input can be standard input; give - once to compare it with itself")
+        );
         Ok(paths)
     }
 }
@@ -85,31 +77,33 @@ impl CommonFlags {
         Format::from_str(&format_extension(self.output.as_ref()?)?, false).ok()
     }
 
-    /// Opens the output, reads the inputs, and runs `command` on the threads that were granted. The
-    /// output gets its name, and the summary is printed, only if all went well.
+    /// Opens the output, reads the inputs, and runs `command` on them.
     pub fn run(
         &self,
         paths: &[&Path],
         command: impl FnOnce(&[Genome], &mut Output, &Reporter) -> Result<String> + Send,
     ) -> Result<()> {
-        if env::var(LEVEL_VARIABLE)
-            .is_ok_and(|name| !name.is_empty() && !Level::NAMES.contains(&name.as_str()))
-        {
-            bail!(usage_error(format!("{LEVEL_VARIABLE} must be one of {}", Level::NAMES.join(", "))));
-        }
-        let threads = self.threads.map_or_else(granted_threads, usize::from);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
-        let pool = pool.with_context(|| format!("cannot start {threads} threads; ask for fewer with -t"))?;
-        let mut output = Output::create(self.output.as_deref(), paths)?;
-        Reporter::watch(self.quiet, |reporter| {
-            let result = pool.install(|| command(&self.read(paths, reporter)?, &mut output, reporter))?;
-            output.finish()?;
-            reporter.close(&result, threads);
-            Ok(())
+        self.run_with_output(paths, |output, reporter| {
+            command(&self.read(paths, reporter)?, output, reporter)
         })
     }
 
-    fn read(&self, paths: &[&Path], reporter: &Reporter) -> Result<Vec<Genome>> {
+    /// For a command that reads `inputs` itself. The output gets its name only if all went well.
+    pub fn run_with_output(
+        &self,
+        inputs: &[&Path],
+        command: impl FnOnce(&mut Output, &Reporter) -> Result<String> + Send,
+    ) -> Result<()> {
+        self.run.run(|reporter| {
+            let mut output = Output::create(self.output.as_deref(), inputs)?;
+            let result = command(&mut output, reporter)?;
+            output.finish()?;
+            Ok(result)
+        })
+    }
+
+    /// Reads genomes side by side, cuts them down to the regions, and describes them.
+    pub fn read(&self, paths: &[&Path], reporter: &Reporter) -> Result<Vec<Genome>> {
         reporter.progress.begin("reading", 0);
         let mut genomes = Vec::new();
         for loaded in paths.par_iter().map(|path| read_genome(path)).collect::<Vec<_>>() {
@@ -131,7 +125,7 @@ impl CommonFlags {
     }
 }
 
-fn describe(genome: &Genome) -> String {
+pub fn describe(genome: &Genome) -> String {
     let (bases, sequences) = (genome.offsets().len(), genome.records().len());
     format!(
         "{} bases in {} sequence{}; {:.1}% GC, {} unknown, {} in lower case",
@@ -142,13 +136,4 @@ fn describe(genome: &Genome) -> String {
         grouped(genome.unknown().total()),
         grouped(genome.lowercase().total()),
     )
-}
-
-/// The standard library heeds affinity and cgroups; a Slurm without either says it by a variable.
-fn granted_threads() -> usize {
-    let available = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-    let granted = |name: &str| env::var(name).ok()?.parse::<NonZeroUsize>().ok();
-    granted("SLURM_CPUS_PER_TASK")
-        .or_else(|| granted("SLURM_CPUS_ON_NODE"))
-        .map_or(available, |cpus| cpus.get().min(available))
 }

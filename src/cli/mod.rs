@@ -3,6 +3,7 @@
 mod common;
 mod find;
 mod report;
+mod resources;
 
 use std::ffi::OsString;
 

@@ -1,4 +1,4 @@
-//! Reading FASTA or FASTQ into a genome.
+//! Reading FASTA or FASTQ, into a genome or any other keeper of records.
 
 use std::collections::HashSet;
 use std::io::{self, Read};
@@ -8,6 +8,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use needletail::errors::{ParseError, ParseErrorKind};
 use needletail::parser::{FastaReader, FastqReader, FastxReader};
 
+use super::letters::Alphabet;
 use super::sniff::{Format, HEAD, sniff};
 use super::tidy::{Tidy, push_bases, record_name};
 use super::{BUFFER, Bytes, compression, display_name, is_stdin, peek, source};
@@ -19,13 +20,59 @@ pub struct Loaded {
     pub warnings: Vec<String>,
 }
 
+/// Takes the records of a file as they are read.
+pub trait Records {
+    fn start_record(&mut self, name: &[u8]);
+    /// The next letters and gap signs of the last record, in their own case.
+    fn push(&mut self, letters: &[u8]);
+    fn names(&self) -> impl Iterator<Item = &[u8]>;
+}
+
+impl Records for GenomeBuilder {
+    fn start_record(&mut self, name: &[u8]) {
+        self.start_record(name);
+    }
+
+    fn push(&mut self, letters: &[u8]) {
+        self.push(letters);
+    }
+
+    fn names(&self) -> impl Iterator<Item = &[u8]> {
+        self.names()
+    }
+}
+
+/// What was odd about a file that could be read.
+pub struct Oddities {
+    /// Text above the first header, which was skipped.
+    pub title: Option<String>,
+    pub gap_signs: u64,
+}
+
+impl Oddities {
+    pub fn warnings(&self, path: &Path) -> Vec<String> {
+        let (name, gaps) = (display_name(path), self.gap_signs);
+        let title = self
+            .title
+            .as_ref()
+            .map(|title| format!("{name}: skipped the title above the first header (\"{title}\")"));
+        let gaps = (gaps > 0).then(|| {
+            format!("{name}: {gaps} gap signs ('-', '.' or '*') keep their place and match nothing, like N")
+        });
+        title.into_iter().chain(gaps).collect()
+    }
+}
+
 /// Reads a path, or standard input for `-`. Errors and warnings name the file.
 pub fn read_genome(path: &Path) -> Result<Loaded> {
-    let name = display_name(path);
-    let loaded = source::open(path).and_then(|bytes| parse(bytes, fallback_name(path)));
-    let mut loaded = loaded.with_context(|| name.clone())?;
-    loaded.warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
-    Ok(loaded)
+    let mut builder = GenomeBuilder::default();
+    let warnings = read_records(path, Alphabet::Dna, &mut builder)?.warnings(path);
+    Ok(Loaded { genome: builder.finish(), warnings })
+}
+
+pub fn read_records(path: &Path, alphabet: Alphabet, records: &mut impl Records) -> Result<Oddities> {
+    let read = source::open(path).and_then(|bytes| parse(bytes, alphabet, fallback_name(path), records));
+    read.with_context(|| display_name(path))
 }
 
 /// The name of a sequence with no header: the file's, without its extensions.
@@ -41,40 +88,36 @@ fn fallback_name(path: &Path) -> Vec<u8> {
     stem.iter().map(|&byte| if byte.is_ascii_whitespace() { b'_' } else { byte }).collect()
 }
 
-fn parse(bytes: Bytes, fallback_name: Vec<u8>) -> Result<Loaded> {
+fn parse(
+    bytes: Bytes,
+    alphabet: Alphabet,
+    fallback_name: Vec<u8>,
+    records: &mut impl Records,
+) -> Result<Oddities> {
     let (head, mut text) = peek(compression::decode(bytes)?, HEAD)?;
-    let start = sniff(&head)?;
+    let start = sniff(&head, alphabet)?;
     io::copy(&mut text.by_ref().take(start.skipped_bytes as u64), &mut io::sink())?;
 
-    let mut builder = GenomeBuilder::default();
-    let gaps = match start.format {
-        Format::Fasta => read_fasta(Tidy::new(text, start.skipped_lines + 1, fallback_name), &mut builder)?,
-        Format::Fastq => read_fastq(text, start.skipped_lines, &mut builder)?,
+    let gap_signs = match start.format {
+        Format::Fasta => {
+            read_fasta(Tidy::new(text, alphabet, start.skipped_lines + 1, fallback_name), records)?
+        }
+        Format::Fastq => read_fastq(text, alphabet, start.skipped_lines, records)?,
     };
-    let genome = builder.finish();
-    check_names(&genome)?;
-
-    let mut warnings = Vec::new();
-    if let Some(title) = start.title {
-        warnings.push(format!("skipped the title above the first header (\"{title}\")"));
-    }
-    if gaps > 0 {
-        warnings
-            .push(format!("{gaps} gap signs ('-', '.' or '*') keep their place and match nothing, like N"));
-    }
-    Ok(Loaded { genome, warnings })
+    check_names(records)?;
+    Ok(Oddities { title: start.title, gap_signs })
 }
 
 /// Returns the number of gap signs.
-fn read_fasta(mut tidy: Tidy, builder: &mut GenomeBuilder) -> Result<u64> {
+fn read_fasta(mut tidy: Tidy, records: &mut impl Records) -> Result<u64> {
     let mut reader = FastaReader::with_capacity(&mut tidy, 4 * BUFFER);
     while let Some(piece) = reader.next() {
         let piece = piece.map_err(|error| anyhow!(error.msg))?;
         if !piece.id().is_empty() {
-            builder.start_record(piece.id());
+            records.start_record(piece.id());
         }
         if !piece.raw_seq().is_empty() {
-            builder.push(piece.raw_seq());
+            records.push(piece.raw_seq());
         }
     }
     drop(reader);
@@ -82,7 +125,12 @@ fn read_fasta(mut tidy: Tidy, builder: &mut GenomeBuilder) -> Result<u64> {
 }
 
 /// Returns the number of gap signs.
-fn read_fastq(text: Bytes, skipped_lines: u64, builder: &mut GenomeBuilder) -> Result<u64> {
+fn read_fastq(
+    text: Bytes,
+    alphabet: Alphabet,
+    skipped_lines: u64,
+    records: &mut impl Records,
+) -> Result<u64> {
     let explain = |error: ParseError| match error.kind {
         ParseErrorKind::Io => anyhow!(error.msg),
         _ => {
@@ -97,17 +145,18 @@ fn read_fastq(text: Bytes, skipped_lines: u64, builder: &mut GenomeBuilder) -> R
     while let Some(record) = reader.next() {
         let record = record.map_err(explain)?;
         let line = record.start_line_number() + skipped_lines;
-        builder.start_record(record_name(record.id()).with_context(|| format!("line {line}"))?);
+        records.start_record(record_name(record.id()).with_context(|| format!("line {line}"))?);
         bases.clear();
-        push_bases(record.raw_seq(), &mut bases, &mut gaps).with_context(|| format!("line {}", line + 1))?;
-        builder.push(&bases);
+        push_bases(record.raw_seq(), alphabet, &mut bases, &mut gaps)
+            .with_context(|| format!("line {}", line + 1))?;
+        records.push(&bases);
     }
     Ok(gaps)
 }
 
-fn check_names(genome: &Genome) -> Result<()> {
-    let mut seen = HashSet::with_capacity(genome.records().len());
-    for (index, (name, _)) in genome.records().enumerate() {
+fn check_names(records: &impl Records) -> Result<()> {
+    let mut seen = HashSet::new();
+    for (index, name) in records.names().enumerate() {
         if !seen.insert(name) {
             bail!(
                 "record {} repeats the name '{}', which would make results ambiguous; rename one (a name ends at the first blank)",
@@ -156,14 +205,15 @@ mod tests {
             text.pop();
             let mut builder = GenomeBuilder::default();
             let source = Box::new(BufReader::with_capacity(buffer, Cursor::new(text)));
-            read_fasta(Tidy::new(source, 1, b"file".to_vec()), &mut builder).unwrap();
+            read_fasta(Tidy::new(source, Alphabet::Dna, 1, b"file".to_vec()), &mut builder).unwrap();
             prop_assert_eq!(records(&builder.finish()), expected);
         }
 
         #[test]
         fn garbage_gives_named_records_or_one_line_of_error(text in "([>@+;\r\n ]|\n>a|[ACGTN]{1,70}|\u{feff}|.){0,30}") {
-            match parse(Box::new(Cursor::new(text)), b"file".to_vec()) {
-                Ok(loaded) => prop_assert!(loaded.genome.records().all(|(name, _)| !name.is_empty())),
+            let mut builder = GenomeBuilder::default();
+            match parse(Box::new(Cursor::new(text)), Alphabet::Dna, b"file".to_vec(), &mut builder) {
+                Ok(_) => prop_assert!(builder.names().all(|name| !name.is_empty())),
                 Err(error) => prop_assert_eq!(format!("{error:#}").lines().count(), 1),
             }
         }

@@ -4,6 +4,14 @@ use anyhow::{Error, anyhow};
 
 pub const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
+/// The letters that a sequence line may hold.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Alphabet {
+    Dna,
+    /// Every letter, and so DNA too.
+    Protein,
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
     /// A base or an IUPAC code. X counts as one, as repeat maskers write it for N.

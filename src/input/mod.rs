@@ -13,7 +13,8 @@ mod tidy;
 
 use std::io::{self, BufRead, Cursor, Read};
 
-pub use fasta::read_genome;
+pub use fasta::{Records, read_genome, read_records};
+pub use letters::Alphabet;
 pub use source::{display_name, is_stdin};
 
 type Bytes = Box<dyn BufRead + Send>;

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail, ensure};
 
-use super::letters::{BYTE_ORDER_MARK, looks_like_dna, looks_like_protein};
+use super::letters::{Alphabet, BYTE_ORDER_MARK, looks_like_dna, looks_like_protein};
 
 /// Bytes that [`sniff`] should be given.
 pub const HEAD: usize = 1 << 16;
@@ -44,7 +44,7 @@ pub struct Start {
     pub title: Option<String>,
 }
 
-pub fn sniff(head: &[u8]) -> Result<Start> {
+pub fn sniff(head: &[u8], alphabet: Alphabet) -> Result<Start> {
     let text = without_marks(head);
     ensure!(!text.is_empty() || head.len() == HEAD, "the input is empty; check the step that wrote it");
     if let Some((_, what)) = OTHER_FORMATS.iter().find(|(magic, _)| text.starts_with(magic)) {
@@ -95,10 +95,10 @@ pub fn sniff(head: &[u8]) -> Result<Start> {
     if before_header && titles.len() <= MAX_TITLE_LINES {
         return Ok(Start { title: Some(excerpt(title)), ..start });
     }
-    ensure!(
-        title.len() < 20 || !looks_like_protein(title),
-        "this looks like protein; this command needs DNA"
-    );
+    if title.len() >= 20 && looks_like_protein(title) {
+        ensure!(alphabet == Alphabet::Protein, "this looks like protein; this command needs DNA");
+        return Ok(Start { skipped_bytes: 0, skipped_lines: 0, ..start });
+    }
     bail!("this is not FASTA: it begins with \"{}\", where a '>' header should be", excerpt(title))
 }
 

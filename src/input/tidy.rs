@@ -8,7 +8,7 @@ use std::io::{self, BufRead, Read};
 use anyhow::{Context, Result, bail, ensure};
 use memchr::memchr2;
 
-use super::letters::{BYTE_ORDER_MARK, Kind, kind, refusal};
+use super::letters::{Alphabet, BYTE_ORDER_MARK, Kind, kind, refusal};
 use super::{Bytes, read_buffered};
 use crate::simd::{Kernel, Level, Simd};
 
@@ -23,7 +23,7 @@ pub fn record_name(header: &[u8]) -> Result<&[u8]> {
 }
 
 /// Appends the bases of a sequence line to `bases`, and counts its gap signs.
-pub fn push_bases(line: &[u8], bases: &mut Vec<u8>, gaps: &mut u64) -> Result<()> {
+pub fn push_bases(line: &[u8], alphabet: Alphabet, bases: &mut Vec<u8>, gaps: &mut u64) -> Result<()> {
     for &byte in line {
         match kind(byte) {
             Kind::Base => bases.push(byte),
@@ -32,6 +32,7 @@ pub fn push_bases(line: &[u8], bases: &mut Vec<u8>, gaps: &mut u64) -> Result<()
                 *gaps += 1;
             }
             Kind::Filler => {}
+            Kind::Foreign if alphabet == Alphabet::Protein && byte.is_ascii_alphabetic() => bases.push(byte),
             Kind::Foreign => return Err(refusal(byte, line)),
         }
     }
@@ -50,6 +51,7 @@ enum Place {
 
 /// The state machine. It takes its input in slices cut anywhere.
 struct Cleaner {
+    alphabet: Alphabet,
     place: Place,
     line: u64,
     after_carriage_return: bool,
@@ -137,7 +139,7 @@ impl Cleaner {
             }
         }
         let line = first_line(&bytes[..bytes.len().min(256)]);
-        push_bases(line, &mut self.clean, &mut self.gaps)?;
+        push_bases(line, self.alphabet, &mut self.clean, &mut self.gaps)?;
         Ok(line.len())
     }
 }
@@ -171,8 +173,9 @@ pub struct Tidy {
 }
 
 impl Tidy {
-    pub fn new(source: Bytes, first_line: u64, fallback_name: Vec<u8>) -> Self {
+    pub fn new(source: Bytes, alphabet: Alphabet, first_line: u64, fallback_name: Vec<u8>) -> Self {
         let cleaner = Cleaner {
+            alphabet,
             place: Place::LineStart,
             line: first_line,
             after_carriage_return: false,

@@ -40,6 +40,10 @@ impl GenomeBuilder {
         segment.record_length = segment.record_length.max(segment.offsets.len());
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &[u8]> {
+        self.genome.records().map(|(name, _)| name)
+    }
+
     pub fn finish(mut self) -> Genome {
         self.words.resize(self.words.len() + PADDING / WORD + 1, Word::default());
         self.words.shrink_to_fit();

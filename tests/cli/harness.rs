@@ -1,0 +1,104 @@
+//! Running the binary in a folder of its own.
+
+use std::fs;
+use std::path::PathBuf;
+
+use assert_cmd::Command;
+use tempfile::TempDir;
+
+pub const REAL_SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/testdata/chr20_slice.fa");
+
+pub fn fasta(records: &[(&str, &[u8])]) -> Vec<u8> {
+    let mut text = Vec::new();
+    for (name, letters) in records {
+        text.extend(format!(">{name}\n").bytes());
+        letters.chunks(60).for_each(|line| text.extend(line.iter().chain(b"\n")));
+    }
+    text
+}
+
+/// The fields of each line that is no comment.
+pub fn table(text: &str) -> Vec<Vec<&str>> {
+    text.lines().filter(|line| !line.starts_with('#')).map(|line| line.split('\t').collect()).collect()
+}
+
+pub struct Folder(TempDir);
+
+#[derive(Debug)]
+pub struct Outcome {
+    pub status: Option<i32>,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+impl Outcome {
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+        Self { status: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    }
+}
+
+impl Folder {
+    pub fn with(files: &[(&str, &[u8])]) -> Self {
+        let folder = Self(TempDir::new().unwrap());
+        files.iter().for_each(|(name, bytes)| fs::write(folder.path(name), bytes).unwrap());
+        folder
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn names(&self) -> Vec<String> {
+        let entries = fs::read_dir(self.0.path()).unwrap();
+        let mut names: Vec<_> =
+            entries.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+        names.sort();
+        names
+    }
+
+    /// `line` is split at blanks, and the word `REAL` stands for the real sample.
+    pub fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_refrain"));
+        let words = line.split_whitespace().map(|word| if word == "REAL" { REAL_SAMPLE } else { word });
+        command.current_dir(self.0.path()).args(words);
+        command
+    }
+
+    pub fn run(&self, line: &str) -> Outcome {
+        Outcome::of(&mut self.command(line))
+    }
+
+    /// The standard output of a run that must succeed.
+    #[track_caller]
+    pub fn output(&self, line: &str) -> String {
+        let outcome = self.run(line);
+        assert_eq!(outcome.status, Some(0), "{line}: {}", outcome.stderr);
+        outcome.stdout
+    }
+
+    /// Checks that a run fails with `status`, writes no result, and says each of `phrases`.
+    #[track_caller]
+    pub fn refuses(&self, line: &str, status: i32, phrases: &[&str]) {
+        let outcome = self.run(line);
+        assert_eq!((outcome.status, &*outcome.stdout), (Some(status), ""), "{line}: {}", outcome.stderr);
+        assert!(phrases.iter().all(|phrase| outcome.stderr.contains(phrase)), "{line}: {}", outcome.stderr);
+    }
+
+    /// Checks that threads and instruction sets change nothing, and returns the output.
+    #[track_caller]
+    pub fn same_output_everywhere(&self, line: &str) -> String {
+        let expected = self.output(&format!("{line} -t 1"));
+        for (threads, level) in [(2, "portable"), (3, "avx2"), (5, "avx512")] {
+            let outcome =
+                Outcome::of(self.command(&format!("{line} -t {threads}")).env("REFRAIN_SIMD", level));
+            assert!(outcome.status == Some(0) && outcome.stdout == expected, "{line} on {level}");
+        }
+        expected
+    }
+}

@@ -1,0 +1,5 @@
+//! Tests of the binary, one module for each command or shared rule.
+
+mod dna;
+mod find;
+mod harness;
