@@ -73,8 +73,8 @@ pub struct Flags {
     #[arg(long, value_name = "SCORES", help_heading = "How to search")]
     scores: Option<Scores>,
 
-    /// Stop extending when the score falls this far below its best [default: the cost of a gap of
-    /// 40 bases]
+    /// Stop extending when the score falls this far below its best, or by half [default: the cost of
+    /// a gap of 40 bases]
     #[arg(short, long, value_name = "X", value_parser = clap::value_parser!(i32).range(0..=i64::from(Options::MAX_XDROP)), help_heading = "How to search")]
     xdrop: Option<i32>,
 
