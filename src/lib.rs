@@ -4,6 +4,7 @@ mod cli;
 #[cfg(test)]
 #[path = "../tests/cli/dna.rs"]
 mod dna;
+mod exact;
 mod extend;
 mod find;
 mod index;
@@ -16,14 +17,14 @@ mod simd;
 #[cfg(test)]
 mod testing;
 
-pub use cli::run;
+pub use cli::{run, stop_cleanly_on_signals};
 
 /// For this crate's own benchmarks. No part of the interface: it may change in any release.
 #[doc(hidden)]
 pub mod kernels {
     pub use crate::extend::{Aligner, Cigar, Scores, common_length, gapless};
     pub use crate::index::{Chains, Index, Keys, Order};
-    pub use crate::input::{Alphabet, Records, read_genome, read_records};
+    pub use crate::input::{Alphabet, Meter, Records, read_records};
     pub use crate::seed::{SeedKeys, SeedSet};
     pub use crate::sequence::{Genome, GenomeBuilder, Ray};
     pub use crate::simd::Level;

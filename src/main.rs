@@ -2,7 +2,10 @@ use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
-    let Err(error) = refrain::run(std::env::args_os()) else { return ExitCode::SUCCESS };
+    let outcome = refrain::stop_cleanly_on_signals()
+        .map_err(Into::into)
+        .and_then(|()| refrain::run(std::env::args_os()));
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
     if let Some(usage) = error.downcast_ref::<clap::Error>() {
         // Help and the version come this way too, with status 0.
         usage.exit();

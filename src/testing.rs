@@ -3,10 +3,11 @@
 use proptest::test_runner::{Config, RngSeed};
 
 pub use crate::dna::{Dna, reverse_complement};
-use crate::extend::{Op, Run, Scores};
-use crate::sequence::{Genome, GenomeBuilder, Ray, Site};
+use crate::extend::{Cell, Op, Run, Scores};
+use crate::run::Shard;
+use crate::sequence::{Genome, GenomeBuilder, Inputs, Ray, Site};
 
-pub const SCORES: Scores = Scores { matched: 2, mismatch: 3, transition: 2, gap_open: 5, gap_extend: 2 };
+pub const SCORES: Scores = Scores::DEFAULT;
 
 /// Seeded, so that a failure repeats. `PROPTEST_RNG_SEED` picks another seed.
 pub fn cases(cases: u32) -> Config {
@@ -73,4 +74,56 @@ pub fn best_extension_score(a: &[u8], b: &[u8], scores: &Scores) -> i64 {
         }
     }
     overall
+}
+
+pub fn shards(count: usize) -> impl Iterator<Item = Shard> {
+    (1..=count).filter_map(move |number| Shard::new(number, count))
+}
+
+/// Short records full of what is awkward: copies on both strands with up to `percent` substituted,
+/// hairpins, arrays and Ns.
+pub fn repetitive_records(seed: u64, count: usize, percent: u32) -> Vec<Vec<u8>> {
+    let (mut random, mut dna) = (fastrand::Rng::with_seed(!seed), Dna::new(seed));
+    let (element, motif) = (dna.random(200), dna.random(random.usize(1..8)));
+    let mut record = |_| {
+        let mut letters = Vec::new();
+        for _ in 0..random.usize(..7) {
+            let copy = &element[random.usize(..2) * random.usize(..80)..random.usize(100..=200)];
+            let part = match random.usize(..8) {
+                0 => dna.random(random.usize(..30)),
+                1 => b"N".repeat(random.usize(1..3)),
+                2 => motif.repeat(random.usize(..160) / motif.len()),
+                3 => reverse_complement(&letters[letters.len().saturating_sub(60)..]),
+                4 => reverse_complement(copy),
+                _ => copy.to_vec(),
+            };
+            letters.extend(dna.substituted(&part, percent));
+        }
+        letters
+    };
+    (0..count).map(&mut record).collect()
+}
+
+/// The first cell of every diagonal of every pair of records, on both strands, and whether each of
+/// its columns matches. Within one input the main diagonal is left out.
+pub fn diagonals(inputs: Inputs) -> Vec<(Cell, Vec<bool>)> {
+    let strands = |genome: &Genome| -> Vec<(Site, Vec<u8>)> {
+        let forward = genome.records().map(|(_, offsets)| offsets.start as Site..offsets.end as Site);
+        let both = forward.flat_map(|sites| [-sites.end..-sites.start, sites]);
+        both.map(|sites| (sites.start, genome.letters(sites).to_ascii_uppercase())).collect()
+    };
+    let mut diagonals = Vec::new();
+    for (query, ours) in strands(inputs.query).into_iter().filter(|(start, _)| *start > 0) {
+        for (target, theirs) in strands(inputs.target) {
+            for (row, column) in
+                (0..ours.len()).map(|row| (row, 0)).chain((1..theirs.len()).map(|column| (0, column)))
+            {
+                let cell = Cell { query: query + row as Site, target: target + column as Site };
+                let columns = ours[row..].iter().zip(&theirs[column..]).map(|(a, b)| a == b && *a != b'N');
+                diagonals.push((cell, columns.collect()));
+            }
+        }
+    }
+    diagonals.retain(|(cell, _)| cell.diagonal() != 0 || !inputs.is_self_comparison());
+    diagonals
 }

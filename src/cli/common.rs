@@ -5,11 +5,13 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
 use rayon::prelude::*;
+use serde_json::json;
 
-use super::report::{Reporter, grouped};
+use super::memory::MemoryFlag;
+use super::report::{Reporter, counted, grouped};
 use super::resources::RunFlags;
 use super::usage_error;
-use crate::input::{display_name, is_stdin, read_genome};
+use crate::input::{Meter, display_name, is_stdin};
 use crate::output::{Output, format_extension};
 use crate::sequence::{Genome, Strand, Strands, restrict};
 
@@ -78,13 +80,14 @@ impl CommonFlags {
     }
 
     /// Opens the output, reads the inputs, and runs `command` on them.
-    pub fn run(
+    pub fn run_within(
         &self,
+        memory: MemoryFlag,
         paths: &[&Path],
         command: impl FnOnce(&[Genome], &mut Output, &Reporter) -> Result<String> + Send,
     ) -> Result<()> {
         self.run_with_output(paths, |output, reporter| {
-            command(&self.read(paths, reporter)?, output, reporter)
+            command(&self.read(memory, paths, reporter)?, output, reporter)
         })
     }
 
@@ -94,7 +97,12 @@ impl CommonFlags {
         inputs: &[&Path],
         command: impl FnOnce(&mut Output, &Reporter) -> Result<String> + Send,
     ) -> Result<()> {
-        self.run.run(|reporter| {
+        let place = |path: Option<&Path>| std::path::absolute(path.unwrap_or(Path::new("-"))).ok();
+        ensure!(
+            self.run.summary.is_none() || place(self.run.summary.as_deref()) != place(self.output.as_deref()),
+            usage_error("--summary would go where the results do; give it a file of its own")
+        );
+        self.run.run(inputs, |reporter| {
             let mut output = Output::create(self.output.as_deref(), inputs)?;
             let result = command(&mut output, reporter)?;
             output.finish()?;
@@ -103,18 +111,23 @@ impl CommonFlags {
     }
 
     /// Reads genomes side by side, cuts them down to the regions, and describes them.
-    pub fn read(&self, paths: &[&Path], reporter: &Reporter) -> Result<Vec<Genome>> {
+    pub fn read(&self, memory: MemoryFlag, paths: &[&Path], reporter: &Reporter) -> Result<Vec<Genome>> {
         reporter.progress.begin("reading", 0);
-        let mut genomes = Vec::new();
-        for loaded in paths.par_iter().map(|path| read_genome(path)).collect::<Vec<_>>() {
+        // Regions are copied out of the whole.
+        let copies = if self.region.is_empty() { 1 } else { 2 };
+        let (meter, mut genomes) = (Meter::new(memory.room_for_inputs() / copies), Vec::new());
+        for loaded in paths.par_iter().map(|path| meter.read_genome(path)).collect::<Vec<_>>() {
             let loaded = loaded?;
             loaded.warnings.iter().for_each(|warning| reporter.warn(warning));
             genomes.push(loaded.genome);
         }
+        if let Some((bytes, bases)) = meter.overflow() {
+            return Err(memory.refuse_inputs(copies * bytes, bases));
+        }
         restrict(&mut genomes, &self.region)?;
         for (genome, path) in genomes.iter().zip(paths) {
             let (name, bases) = (display_name(path), genome.offsets().len());
-            reporter.note(&format!("{name}: {}", describe(genome)));
+            describe(genome, &name, reporter);
             if self.skip_lowercase && bases > 0 && genome.lowercase().total() == bases {
                 reporter.warn(&format!(
                     "{name}: every base is in lower case, so --skip-lowercase leaves nothing to search"
@@ -125,15 +138,16 @@ impl CommonFlags {
     }
 }
 
-pub fn describe(genome: &Genome) -> String {
+pub fn describe(genome: &Genome, name: &str, reporter: &Reporter) {
     let (bases, sequences) = (genome.offsets().len(), genome.records().len());
-    format!(
-        "{} bases in {} sequence{}; {:.1}% GC, {} unknown, {} in lower case",
+    let (unknown, lowercase) = (genome.unknown().total(), genome.lowercase().total());
+    let gc = 100.0 * genome.strong_count() as f64 / genome.known_count().max(1) as f64;
+    reporter.note(&format!(
+        "{name}: {} bases in {}; {gc:.1}% GC, {} unknown, {} in lower case",
         grouped(bases),
-        grouped(sequences),
-        if sequences == 1 { "" } else { "s" },
-        100.0 * genome.strong_count() as f64 / genome.known_count().max(1) as f64,
-        grouped(genome.unknown().total()),
-        grouped(genome.lowercase().total()),
-    )
+        counted(sequences, "sequence", "sequences"),
+        grouped(unknown),
+        grouped(lowercase)
+    ));
+    reporter.record("inputs", json!({ "name": name, "bases": bases, "sequences": sequences, "gc_percent": gc, "unknown_bases": unknown, "lowercase_bases": lowercase }));
 }

@@ -119,7 +119,7 @@ pub fn run(flags: Flags) -> Result<()> {
         Some(FormatFlag::Maf) => PairFormat::Maf,
         Some(FormatFlag::Text) => PairFormat::Text,
     };
-    flags.common.run(&flags.inputs.paths()?, |genomes, output, reporter| {
+    flags.common.run_within(Default::default(), &flags.inputs.paths()?, |genomes, output, reporter| {
         let inputs = Inputs::new(&genomes[0], genomes.get(1));
         let plan = Plan::new(inputs, &options)?;
         describe_plan(&plan).iter().for_each(|line| reporter.note(line));

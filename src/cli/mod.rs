@@ -1,14 +1,21 @@
 //! Flags in, resolved options out. One file for each command.
 
 mod common;
+mod exact;
 mod find;
+mod grant;
+mod memory;
 mod report;
 mod resources;
+mod shard;
+mod signals;
 
 use std::ffi::OsString;
 
 use anyhow::Result;
 use clap::{Parser, Subcommand};
+
+pub use signals::stop_cleanly_on_signals;
 
 /// Find repeats in DNA
 #[derive(Parser)]
@@ -21,6 +28,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Find(find::Flags),
+    Exact(exact::Flags),
 }
 
 /// Runs a command line, whose first word is the program's name.
@@ -32,6 +40,7 @@ enum Command {
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Result<()> {
     match Cli::try_parse_from(arguments)?.command {
         Command::Find(flags) => find::run(flags),
+        Command::Exact(flags) => exact::run(flags),
     }
 }
 

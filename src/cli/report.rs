@@ -2,10 +2,12 @@
 
 use std::io::{self, IsTerminal, Write};
 use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use indicatif::{HumanCount, HumanDuration, ProgressBar, ProgressStyle};
 use nix::sys::resource::{UsageWho, getrusage};
+use serde_json::{Value, json};
 
 use crate::run::{Progress, Stage};
 use crate::simd::Level;
@@ -17,12 +19,19 @@ pub fn grouped(number: usize) -> HumanCount {
     HumanCount(number as u64)
 }
 
+/// A number with its noun.
+pub fn counted(number: usize, one: &str, many: &str) -> String {
+    format!("{} {}", grouped(number), if number == 1 { one } else { many })
+}
+
 pub struct Reporter {
     pub progress: Progress,
     is_quiet: bool,
     started: Instant,
     /// Only on a terminal.
     bar: Option<ProgressBar>,
+    /// The summary as a JSON object.
+    facts: Mutex<Value>,
 }
 
 impl Reporter {
@@ -32,7 +41,8 @@ impl Reporter {
             .unwrap_or_else(|_| ProgressStyle::default_bar());
         let bar = (!is_quiet && io::stderr().is_terminal()).then(|| ProgressBar::new(1).with_style(style));
         let interval = if bar.is_some() { BAR_INTERVAL } else { LOG_INTERVAL };
-        let reporter = &Self { progress: Progress::default(), is_quiet, started: Instant::now(), bar };
+        let facts = Mutex::new(json!({ "version": env!("CARGO_PKG_VERSION"), "inputs": [], "warnings": [] }));
+        let reporter = &Self { facts, progress: Progress::default(), is_quiet, started: Instant::now(), bar };
         let result = std::thread::scope(|scope| {
             let (_working, done) = mpsc::channel::<()>();
             scope.spawn(move || {
@@ -68,20 +78,51 @@ impl Reporter {
         }
     }
 
+    pub fn note_blocks(&self, blocks: usize) {
+        self.record("blocks", json!(blocks));
+        if blocks > 1 {
+            self.note(&format!("the target is indexed in {blocks} blocks"));
+        }
+    }
+
     pub fn warn(&self, message: &str) {
+        self.record("warnings", json!(message));
         self.print(&format!("warning: {message}"));
     }
 
-    /// The last lines of the summary.
-    pub fn close(&self, result: &str, threads: usize) {
+    /// Puts a fact in the summary for programs. It joins a list or an object that is there already.
+    pub fn record(&self, key: &str, value: Value) {
+        match (&mut self.facts()[key], value) {
+            (Value::Array(list), value) => list.push(value),
+            (Value::Object(fields), Value::Object(more)) => fields.extend(more),
+            (slot, value) => *slot = value,
+        }
+    }
+
+    /// Prints the last lines of the summary, and returns all its facts.
+    pub fn close(&self, result: &str, threads: usize) -> Value {
+        let (seconds, peak, level) =
+            (self.started.elapsed().as_secs_f64(), Self::peak_memory(), Level::best().name());
         self.note(result);
         self.note(&format!(
-            "{:.2} s, {} MB at the peak; {threads} thread{}, {}",
-            self.started.elapsed().as_secs_f64(),
-            peak_memory() / 1_000_000,
-            if threads == 1 { "" } else { "s" },
-            Level::best().name()
+            "{seconds:.2} s, {} MB at the peak; {}, {level}",
+            peak / 1_000_000,
+            counted(threads, "thread", "threads")
         ));
+        self.record("resources", json!({ "seconds": seconds, "peak_memory_bytes": peak, "threads": threads, "instruction_set": level }));
+        self.facts().take()
+    }
+
+    /// Resident bytes.
+    pub fn peak_memory() -> usize {
+        // On Linux, `getrusage` also counts what the parent held when it started this program.
+        super::grant::proc_bytes("/proc/self/status", "VmHWM:")
+            .or_else(|| getrusage(UsageWho::RUSAGE_SELF).ok().map(|usage| usage.max_rss() as usize))
+            .unwrap_or(0)
+    }
+
+    fn facts(&self) -> MutexGuard<'_, Value> {
+        self.facts.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn print(&self, message: &str) {
@@ -89,10 +130,4 @@ impl Reporter {
         let print = || drop(writeln!(io::stderr(), "refrain: {message}"));
         self.bar.as_ref().map_or_else(print, |bar| bar.suspend(print));
     }
-}
-
-/// Resident bytes.
-fn peak_memory() -> u64 {
-    let unit = if cfg!(target_os = "macos") { 1 } else { 1024 };
-    getrusage(UsageWho::RUSAGE_SELF).map_or(0, |usage| usage.max_rss() as u64 * unit)
 }

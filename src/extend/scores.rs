@@ -23,6 +23,8 @@ pub struct Scores {
 }
 
 impl Scores {
+    pub const DEFAULT: Self = Self { matched: 2, mismatch: 3, transition: 2, gap_open: 5, gap_extend: 2 };
+
     #[inline(always)]
     pub fn of(&self, run: Run) -> i64 {
         let each = [self.matched, -self.transition, -self.mismatch, -self.gap_extend, -self.gap_extend]

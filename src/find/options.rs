@@ -78,7 +78,7 @@ impl Preset {
             evalue: 0.01,
             seeds: None,
             steps: None,
-            scores: Scores { matched: 2, mismatch: 3, transition: 2, gap_open: 5, gap_extend: 2 },
+            scores: Scores::DEFAULT,
             xdrop: None,
             longest_gap: 40,
             gapped: true,

@@ -10,7 +10,7 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use bytemuck::Zeroable;
 use rayon::prelude::*;
 
@@ -32,7 +32,7 @@ const BLOCKS_AHEAD: usize = 2;
 /// Without `keep_table`, the table comes back empty.
 pub fn build(keys: &impl Keys, order: Order, keep_table: bool) -> Result<(Chains, Table)> {
     let count = keys.count();
-    ensure!(count <= MAX_SAMPLES, "{count} positions are too many to index; use a larger --step");
+    assert!(count <= MAX_SAMPLES, "a larger target is indexed in blocks");
     let partitions = count.div_ceil(PARTITION_SAMPLES).clamp(1, MAX_PARTITIONS);
     let mut prev = HugeArray::<AtomicU32>::zeroed(count)?;
     let mut places = HugeArray::<u16>::zeroed(count)?;

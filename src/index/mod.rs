@@ -30,6 +30,26 @@ pub trait Keys: Sync {
     fn count(&self) -> usize;
     /// Replaces `hashes` with one for each of `samples`. The top 44 bits must be well mixed.
     fn fill(&self, samples: Range<usize>, hashes: &mut Vec<u64>);
+
+    /// Only `samples`, numbered from 0.
+    fn block(&self, samples: Range<usize>) -> impl Keys {
+        Block { keys: self, samples }
+    }
+}
+
+struct Block<'a, All: ?Sized> {
+    keys: &'a All,
+    samples: Range<usize>,
+}
+
+impl<All: Keys + ?Sized> Keys for Block<'_, All> {
+    fn count(&self) -> usize {
+        self.samples.len()
+    }
+
+    fn fill(&self, samples: Range<usize>, hashes: &mut Vec<u64>) {
+        self.keys.fill(self.samples.start + samples.start..self.samples.start + samples.end, hashes);
+    }
 }
 
 /// A sample, or the end of a chain.
@@ -62,6 +82,9 @@ pub struct Chains {
 }
 
 impl Chains {
+    /// While they are being built, and a little over. Afterwards they take 4.
+    pub const BYTES_PER_SAMPLE: f64 = 6.2;
+
     /// Chains without their table, for a search that starts from the samples themselves. Each
     /// partition's table then lives only while it is being filled.
     pub fn build(keys: &impl Keys, order: Order) -> Result<Self> {
@@ -86,6 +109,9 @@ pub struct Index {
 }
 
 impl Index {
+    /// While it is being built. Afterwards it takes 2 less.
+    pub const BYTES_PER_SAMPLE: f64 = Chains::BYTES_PER_SAMPLE + table::BYTES_PER_SAMPLE;
+
     pub fn build(keys: &impl Keys, order: Order) -> Result<Self> {
         let (chains, table) = build::build(keys, order, true)?;
         Ok(Self { chains, table })

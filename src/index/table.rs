@@ -13,6 +13,8 @@ const SLOTS: usize = 10;
 /// Samples for each bucket. Samples that share a key share a slot, so this is the load at worst.
 const LOAD: usize = 7;
 
+pub const BYTES_PER_SAMPLE: f64 = size_of::<Bucket>() as f64 / LOAD as f64;
+
 /// The first level of a hash.
 #[inline(always)]
 pub fn partition_of(hash: u64, partitions: usize) -> usize {

@@ -12,13 +12,7 @@ use super::letters::Alphabet;
 use super::sniff::{Format, HEAD, sniff};
 use super::tidy::{Tidy, push_bases, record_name};
 use super::{BUFFER, Bytes, compression, display_name, is_stdin, peek, source};
-use crate::sequence::{Genome, GenomeBuilder};
-
-/// A genome, and what its owner should know about the file.
-pub struct Loaded {
-    pub genome: Genome,
-    pub warnings: Vec<String>,
-}
+use crate::sequence::GenomeBuilder;
 
 /// Takes the records of a file as they are read.
 pub trait Records {
@@ -63,13 +57,7 @@ impl Oddities {
     }
 }
 
-/// Reads a path, or standard input for `-`. Errors and warnings name the file.
-pub fn read_genome(path: &Path) -> Result<Loaded> {
-    let mut builder = GenomeBuilder::default();
-    let warnings = read_records(path, Alphabet::Dna, &mut builder)?.warnings(path);
-    Ok(Loaded { genome: builder.finish(), warnings })
-}
-
+/// Reads a path, or standard input for `-`. Errors name the file.
 pub fn read_records(path: &Path, alphabet: Alphabet, records: &mut impl Records) -> Result<Oddities> {
     let read = source::open(path).and_then(|bytes| parse(bytes, alphabet, fallback_name(path), records));
     read.with_context(|| display_name(path))
@@ -175,7 +163,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::sequence::Site;
+    use crate::sequence::{Genome, Site};
     use crate::testing::cases;
 
     fn records(genome: &Genome) -> Vec<(Vec<u8>, Vec<u8>)> {

@@ -7,14 +7,16 @@
 mod compression;
 mod fasta;
 mod letters;
+mod metered;
 mod sniff;
 mod source;
 mod tidy;
 
 use std::io::{self, BufRead, Cursor, Read};
 
-pub use fasta::{Records, read_genome, read_records};
+pub use fasta::{Records, read_records};
 pub use letters::Alphabet;
+pub use metered::Meter;
 pub use source::{display_name, is_stdin};
 
 type Bytes = Box<dyn BufRead + Send>;

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 use std::os::fd::AsFd;
 use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
 use flate2::{Compression, write::GzEncoder};
@@ -24,6 +25,20 @@ const GZIP_LEVEL: u32 = 3;
 const NEW_FILE_MODE: u32 = 0o666;
 
 const MAX_SYMLINKS: usize = 40;
+
+/// The temporary names given out so far. Whoever makes one holds the lock.
+static TEMPORARY_NAMES: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
+
+fn given_names() -> MutexGuard<'static, Vec<PathBuf>> {
+    TEMPORARY_NAMES.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// For a process about to end without unwinding. No file gets a name while the result is held.
+pub fn remove_unfinished_files() -> impl Sized {
+    let names = given_names();
+    names.iter().for_each(|name| drop(fs::remove_file(name)));
+    names
+}
 
 /// The extension that names the format, in lower case: `paf` for `x.paf.gz`.
 pub fn format_extension(path: &Path) -> Option<String> {
@@ -153,10 +168,12 @@ fn open(path: &Path, inputs: &[&Path]) -> Result<(File, Option<Destination>)> {
     let (file, temporary) = match unnamed::create(folder) {
         Some(file) => (file, None),
         None => {
+            let mut given = given_names();
             let (file, temporary) = temporary_names()
                 .permissions(Permissions::from_mode(NEW_FILE_MODE))
                 .tempfile_in(folder)?
                 .into_parts();
+            given.push(temporary.to_path_buf());
             (file, Some(temporary))
         }
     };
@@ -184,9 +201,13 @@ fn temporary_names() -> tempfile::Builder<'static, 'static> {
 
 impl Destination {
     fn publish(self, file: &File) -> io::Result<()> {
+        // Network file systems, which have no unnamed files, report a full disk only now.
+        if self.temporary.is_some() {
+            file.sync_data()?;
+        }
+        let _uninterrupted = given_names();
         let temporary = match self.temporary {
-            // Network file systems, which have no unnamed files, report a full disk only now.
-            Some(temporary) => file.sync_data().map(|()| temporary)?,
+            Some(temporary) => temporary,
             None => temporary_names()
                 .make_in(folder_of(&self.path), |name| unnamed::link(file, name))?
                 .into_temp_path(),

@@ -4,13 +4,15 @@ mod bedpe;
 mod fields;
 mod file;
 mod maf;
+mod mummer;
 mod paf;
 mod rows;
 mod text;
 
 use anyhow::Result;
 
-pub use file::{Output, format_extension};
+pub use file::{Output, format_extension, remove_unfinished_files};
+pub use mummer::MummerWriter;
 
 use crate::extend::Pair;
 use crate::sequence::{Inputs, Span, offsets_of};

@@ -1,12 +1,20 @@
-//! Spreading work over threads without changing its result.
+//! Spreading work over threads, jobs and a limited memory without changing its result.
 
+mod budget;
 mod ordered;
 mod progress;
+mod shard;
+mod sorted;
+mod spill;
 
 use std::ops::Range;
 
-pub use ordered::map_in_order;
+pub use budget::{Allowance, Budget, Demand, Size, TooLittle};
+pub use ordered::{ITEMS_PER_THREAD, map_in_order};
 pub use progress::{Progress, Stage};
+pub use shard::Shard;
+pub use sorted::merge_sorted;
+pub use spill::Spill;
 
 /// Cuts `range` into pieces of `size`. Their edges depend on nothing else, so neither does output.
 pub fn chunks(range: Range<usize>, size: usize) -> Vec<Range<usize>> {

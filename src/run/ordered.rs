@@ -7,7 +7,7 @@ use anyhow::{Error, Result};
 use rayon::ScopeFifo;
 
 /// Items under way for each thread: enough to ride out a slow one, few enough to bound memory.
-const ITEMS_PER_THREAD: usize = 4;
+pub const ITEMS_PER_THREAD: usize = 4;
 
 /// Calls `produce` on every item in parallel, and `consume` on the results in the items' order.
 ///

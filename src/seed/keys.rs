@@ -13,7 +13,7 @@ use crate::sequence::{Genome, Packed, Runs, Site, WORD, Word};
 use crate::simd::Level;
 
 /// Odd numbers with no pattern in their bits, one for each half word of a seed and one to finish.
-const MIXERS: [u64; 5] = [
+pub(super) const MIXERS: [u64; 5] = [
     0x9e37_79b9_7f4a_7c15,
     0xd6e8_feb8_6659_fd93,
     0xa076_1d64_78bd_642f,
@@ -23,6 +23,11 @@ const MIXERS: [u64; 5] = [
 
 /// Positions of a pattern that one multiplication takes in.
 const PIECE: usize = 32;
+
+/// The positions that have `reach` bases of their run on each side.
+pub(super) fn pivots(runs: &Runs, reach: usize) -> Runs {
+    runs.iter().map(|run| run.start + reach..run.end.saturating_sub(reach)).collect()
+}
 
 pub struct SeedKeys<'a> {
     bases: &'a Packed,
@@ -36,12 +41,7 @@ pub struct SeedKeys<'a> {
 
 impl<'a> SeedKeys<'a> {
     pub fn new(genome: &'a Genome, pattern: Pattern, step: usize, skip_lowercase: bool) -> Self {
-        let reach = pattern.reach();
-        let pivots = genome
-            .seedable_runs(skip_lowercase)
-            .iter()
-            .map(|run| run.start + reach..run.end - reach)
-            .collect();
+        let pivots = pivots(&genome.seedable_runs(skip_lowercase), pattern.reach());
         Self {
             bases: genome.bases(),
             pattern,

@@ -4,8 +4,10 @@ mod keys;
 mod pattern;
 mod sets;
 mod steps;
+mod tags;
 
 pub use keys::SeedKeys;
 pub use pattern::Pattern;
 pub use sets::{MAX_WEIGHT, MIN_WEIGHT, SeedSet};
 pub use steps::{Steps, samples_in};
+pub use tags::TagKeys;

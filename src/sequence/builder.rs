@@ -40,6 +40,11 @@ impl GenomeBuilder {
         segment.record_length = segment.record_length.max(segment.offsets.len());
     }
 
+    /// As [`Genome::bytes`].
+    pub fn bytes(&self) -> usize {
+        self.genome.bytes()
+    }
+
     pub fn names(&self) -> impl Iterator<Item = &[u8]> {
         self.genome.records().map(|(name, _)| name)
     }

@@ -5,6 +5,10 @@ use std::ops::Range;
 use super::packed::PADDING;
 use super::{Packed, Ray, Runs, Site};
 
+/// Memory for a record and for a run, with the lists that a search derives from them.
+const RECORD_BYTES: usize = 160;
+const RUN_BYTES: usize = 64;
+
 /// A number of bases from the start of a record.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Position(u64);
@@ -69,6 +73,14 @@ impl Genome {
     /// The offsets of all bases.
     pub fn offsets(&self) -> Range<usize> {
         PADDING..self.segments.last().map_or(PADDING, |segment| segment.offsets.end)
+    }
+
+    /// The memory that it takes during a search.
+    pub fn bytes(&self) -> usize {
+        self.offsets().end / 4
+            + self.names.len()
+            + RECORD_BYTES * self.segments.len()
+            + RUN_BYTES * (self.unknown.count() + self.lowercase.count())
     }
 
     pub fn known_count(&self) -> usize {

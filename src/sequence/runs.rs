@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{WORD, low_bits};
+use super::{Site, WORD, low_bits};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Runs(Vec<Range<usize>>);
@@ -38,6 +38,10 @@ impl Runs {
         self.0.iter().cloned()
     }
 
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
     pub fn total(&self) -> usize {
         self.iter().map(|run| run.len()).sum()
     }
@@ -51,6 +55,15 @@ impl Runs {
     pub fn free_before(&self, offset: usize) -> usize {
         let earlier = &self.0[..self.0.partition_point(|run| run.start < offset)];
         offset.saturating_sub(earlier.last().map_or(0, |run| run.end))
+    }
+
+    /// The run that holds the base after `site`, as sites of that strand. There must be one.
+    #[inline(always)]
+    pub fn sites_around(&self, site: Site) -> Range<Site> {
+        let offset = site.max(!site) as usize;
+        let run = &self.0[self.0.partition_point(|run| run.end <= offset)];
+        let (start, end) = (run.start as Site, run.end as Site);
+        std::hint::select_unpredictable(site < 0, -end..-start, start..end)
     }
 
     /// The runs that overlap `range`, cut to it.

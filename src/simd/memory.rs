@@ -37,7 +37,7 @@ impl<T: Zeroable> HugeArray<T> {
         const { assert!(align_of::<T>() <= 4096 && !std::mem::needs_drop::<T>()) };
         let bytes = len.saturating_mul(size_of::<T>());
         let pages = MmapMut::map_anon(bytes.max(1)).with_context(|| {
-            format!("cannot get {} MB of memory; ask for more, or use a larger --step", bytes >> 20)
+            format!("cannot get {} MB of memory; ask for more, or set a limit with --memory", bytes >> 20)
         })?;
         // Only advice: small pages work too.
         #[cfg(target_os = "linux")]

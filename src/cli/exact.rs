@@ -1,0 +1,152 @@
+//! `refrain exact`.
+
+use std::num::NonZeroUsize;
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+use serde_json::json;
+
+use super::common::{CommonFlags, PairInputs, StrandFlag};
+use super::memory::MemoryFlag;
+use super::report::{Reporter, counted};
+use super::shard::ShardFlag;
+use super::usage_error;
+use crate::exact::{MIN_LENGTH, Match, Options, Overrides, Plan, exact};
+use crate::output::{MummerWriter, Output, PairFormat};
+use crate::run::Shard;
+use crate::seed::Steps;
+use crate::sequence::{Inputs, Runs};
+
+const EXAMPLES: &str = "\
+Examples:
+  refrain exact genome.fa -l 50 -o matches.paf
+  refrain exact reference.fa assembly.fa -l 20 --unique -f mummer";
+
+/// Report every maximal exact match, within one file or between two
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Flags {
+    #[command(flatten)]
+    inputs: PairInputs,
+
+    /// Least length of a match, from 12 up
+    #[arg(short = 'l', long, value_name = "N", default_value_t = 100, value_parser = parse_length, help_heading = "What to report")]
+    min_length: usize,
+
+    /// Only matches that occur once in the target and once in their record of the query (MUMs)
+    #[arg(long, help_heading = "What to report")]
+    unique: bool,
+
+    /// Direct repeats (forward), inverted ones (reverse), or both
+    #[arg(long, value_enum, default_value = "both", help_heading = "What to report")]
+    strand: StrandFlag,
+
+    /// Sample every Tth position of the target and every Qth of the query; T and Q must be coprime
+    /// [default: the cheapest that miss nothing]
+    #[arg(short = 'K', long, value_name = "T[,Q]", help_heading = "How to search")]
+    step: Option<Steps>,
+
+    /// Bases compared at each sample [default: the cheapest that misses nothing]
+    #[arg(long, value_name = "M", help_heading = "How to search")]
+    tag_length: Option<NonZeroUsize>,
+
+    /// Overrides the output's extension [default: paf]
+    #[arg(short, long, value_enum, help_heading = "Output")]
+    format: Option<FormatFlag>,
+
+    #[command(flatten)]
+    common: CommonFlags,
+
+    #[command(flatten)]
+    memory: MemoryFlag,
+
+    #[command(flatten)]
+    shard: ShardFlag,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FormatFlag {
+    Paf,
+    Bedpe,
+    #[value(alias = "mums", alias = "mems")]
+    Mummer,
+}
+
+pub fn run(flags: Flags) -> Result<()> {
+    let options = Options {
+        min_length: flags.min_length,
+        overrides: Overrides { steps: flags.step, tag_length: flags.tag_length.map(NonZeroUsize::get) },
+        strands: flags.strand.into(),
+        unique: flags.unique,
+        skip_lowercase: flags.common.skip_lowercase,
+    };
+    options.overrides.check(options.min_length).map_err(usage_error)?;
+    let format = flags.format.or_else(|| flags.common.format_by_extension()).unwrap_or(FormatFlag::Paf);
+    flags.common.run_within(flags.memory, &flags.inputs.paths()?, |genomes, output, reporter| {
+        let inputs = Inputs::new(&genomes[0], genomes.get(1));
+        let plan = Plan::new(inputs, options, flags.memory.budget(genomes))?;
+        describe_plan(&plan, reporter);
+        let shard = flags.shard.announce(reporter);
+        let count = flags.memory.confine(plan.allowance, reporter, || match format {
+            FormatFlag::Paf => write_pairs(inputs, &plan, shard, PairFormat::Paf, output, reporter),
+            FormatFlag::Bedpe => write_pairs(inputs, &plan, shard, PairFormat::Bedpe, output, reporter),
+            FormatFlag::Mummer => write_mummer(inputs, &plan, shard, output, reporter),
+        })?;
+        reporter.record("results", json!({ "matches": count }));
+        Ok(counted(count, "match", "matches"))
+    })
+}
+
+fn write_pairs(
+    inputs: Inputs,
+    plan: &Plan,
+    shard: Shard,
+    format: PairFormat,
+    output: &mut Output,
+    reporter: &Reporter,
+) -> Result<usize> {
+    let mut count = 0;
+    exact(
+        inputs,
+        plan,
+        &Runs::from_iter([shard.offsets(inputs.query)]),
+        &reporter.progress,
+        &mut |matches| {
+            count += matches.len();
+            output.write_records(matches, |found: &Match, out| {
+                found.with_pair(|pair| format.render(inputs, pair, out))
+            })
+        },
+    )?;
+    Ok(count)
+}
+
+fn write_mummer(
+    inputs: Inputs,
+    plan: &Plan,
+    shard: Shard,
+    output: &mut Output,
+    reporter: &Reporter,
+) -> Result<usize> {
+    let mut writer = MummerWriter::new(inputs, plan.options.strands, shard);
+    exact(inputs, plan, &writer.starts(), &reporter.progress, &mut |matches| writer.write(matches, output))?;
+    writer.finish(output)
+}
+
+fn parse_length(text: &str) -> Result<usize> {
+    let length = text.parse::<u32>()? as usize;
+    anyhow::ensure!(length >= MIN_LENGTH, "give {MIN_LENGTH} or more; shorter matches are nearly all chance");
+    Ok(length)
+}
+
+pub fn describe_plan(plan: &Plan, reporter: &Reporter) {
+    let (steps, tag_length, min_length) = (plan.gauge.steps, plan.gauge.tag_length, plan.options.min_length);
+    reporter.note(&format!(
+        "step {steps} and tag length {tag_length} find every exact match of {min_length} bases or more"
+    ));
+    reporter.note_blocks(plan.blocks.len());
+    reporter.record(
+        "parameters",
+        json!({ "min_length": min_length, "target_step": steps.target, "query_step": steps.query, "tag_length": tag_length }),
+    );
+}

@@ -1,0 +1,90 @@
+//! `--memory`, and refusing a run that would not fit.
+
+use anyhow::{Error, Result, anyhow, bail};
+use clap::Args;
+
+use super::grant::{self, Grant};
+use super::report::Reporter;
+use super::resources::thread_pool;
+use crate::run::{Allowance, Budget, Size, TooLittle};
+use crate::sequence::Genome;
+
+/// The code, the stacks, and the buffers of reading and writing.
+const PROGRAM_BYTES: usize = 12_000_000;
+
+/// Enough for any search, beyond its inputs and half a byte for each base.
+const SEARCH_BYTES: usize = 100_000_000;
+
+#[derive(Args, Clone, Copy, Default)]
+pub struct MemoryFlag {
+    /// Stay under SIZE, such as 500M or 8G, by working a block at a time with temporary files in
+    /// $TMPDIR
+    #[arg(long, value_name = "SIZE", value_parser = parse, help_heading = "Resources")]
+    memory: Option<usize>,
+}
+
+impl MemoryFlag {
+    /// Bytes that the inputs may take as they are read.
+    pub fn room_for_inputs(self) -> usize {
+        let bounds = self.memory.into_iter().chain(grant::memory().map(|grant| grant.bytes));
+        bounds.min().map_or(usize::MAX, |bytes| bytes.saturating_sub(PROGRAM_BYTES))
+    }
+
+    /// Why inputs that would take `bytes` for so many bases were not kept.
+    pub fn refuse_inputs(self, bytes: usize, bases: usize) -> Error {
+        let enough = PROGRAM_BYTES + bytes + bases / 2 + SEARCH_BYTES;
+        match grant::memory().filter(|grant| self.memory.is_none_or(|limit| grant.bytes < limit)) {
+            Some(grant) => beyond_grant(grant, enough, enough),
+            None => TooLittle(enough).into(),
+        }
+    }
+
+    pub fn budget(self, genomes: &[Genome]) -> Budget {
+        Budget { limit: self.memory, held: PROGRAM_BYTES + genomes.iter().map(Genome::bytes).sum::<usize>() }
+    }
+
+    /// Runs `work` on as many threads as `allowance` has room for, if it fits the grant.
+    pub fn confine<T: Send>(
+        self,
+        allowance: Allowance,
+        reporter: &Reporter,
+        work: impl FnOnce() -> Result<T> + Send,
+    ) -> Result<T> {
+        let threads = rayon::current_num_threads();
+        if let Some(grant) = grant::memory().filter(|grant| grant.bytes < allowance.peak(threads)) {
+            bail!(beyond_grant(grant, allowance.peak(threads), allowance.least_limit));
+        }
+        let result = if allowance.max_threads < threads {
+            reporter.note(&format!(
+                "--memory leaves room for {} of the {threads} threads",
+                allowance.max_threads
+            ));
+            thread_pool(allowance.max_threads)?.install(work)
+        } else {
+            work()
+        };
+        if let Some(peak) =
+            self.memory.and_then(|limit| Some(Reporter::peak_memory()).filter(|&peak| peak > limit))
+        {
+            reporter.warn(&format!("the run took {}, which is more than --memory allows", Size(peak)));
+        }
+        result
+    }
+}
+
+fn beyond_grant(grant: Grant, needed: usize, least: usize) -> Error {
+    let (granted, source) = (Size::at_most(grant.bytes), grant.source);
+    let cure = match least <= granted.0 {
+        true => format!("add --memory {granted}"),
+        false => format!("for {} and give that to --memory", Size(least)),
+    };
+    anyhow!(
+        "this run needs about {} of memory, but {source} {granted}; ask for that much, or {cure}",
+        Size(needed)
+    )
+}
+
+fn parse(text: &str) -> Result<usize> {
+    let bytes = parse_size::parse_size(text).map_err(|_| anyhow!("write a size such as 500M or 8G"))?;
+    Ok(usize::try_from(bytes)?)
+}

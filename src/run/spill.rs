@@ -1,0 +1,63 @@
+//! Records set aside on disk.
+
+use std::fs::File;
+use std::marker::PhantomData;
+use std::ops::Range;
+use std::os::unix::fs::FileExt;
+
+use anyhow::{Context, Result};
+use bytemuck::{Pod, cast_slice, cast_slice_mut};
+
+/// An array in a file under `$TMPDIR`. The file has no name, so jobs cannot clash over it and
+/// nothing is left however the run ends. It is made when the first record comes.
+pub struct Spill<Record> {
+    file: Option<File>,
+    len: usize,
+    record: PhantomData<Record>,
+}
+
+impl<Record> Default for Spill<Record> {
+    fn default() -> Self {
+        Self { file: None, len: 0, record: PhantomData }
+    }
+}
+
+impl<Record: Pod> Spill<Record> {
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Returns where the records now lie.
+    pub fn append(&mut self, records: &[Record]) -> Result<Range<usize>> {
+        let places = self.len..self.len + records.len();
+        if !records.is_empty() {
+            let file = self.file.take().map_or_else(tempfile::tempfile, Ok).with_context(failure)?;
+            self.file
+                .insert(file)
+                .write_all_at(cast_slice(records), Self::byte(self.len))
+                .with_context(failure)?;
+        }
+        self.len = places.end;
+        Ok(places)
+    }
+
+    pub fn read(&self, places: Range<usize>) -> Result<Vec<Record>> {
+        let mut records = vec![Record::zeroed(); places.len()];
+        if let Some(file) = &self.file {
+            file.read_exact_at(cast_slice_mut(&mut records), Self::byte(places.start))
+                .with_context(failure)?;
+        }
+        Ok(records)
+    }
+
+    fn byte(place: usize) -> u64 {
+        (place * size_of::<Record>()) as u64
+    }
+}
+
+fn failure() -> String {
+    format!(
+        "cannot keep a temporary file in {} (set TMPDIR to a folder with room)",
+        std::env::temp_dir().display()
+    )
+}
