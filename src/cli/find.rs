@@ -1,16 +1,21 @@
 //! `refrain find`.
 
-use std::num::NonZeroUsize;
+use std::num::NonZeroU32;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
+use serde_json::json;
 
 use super::common::{CommonFlags, PairInputs, StrandFlag};
-use super::report::grouped;
+use super::memory::MemoryFlag;
+use super::report::{Reporter, counted, grouped};
+use super::shard::ShardFlag;
 use super::usage_error;
-use crate::extend::Scores;
-use crate::find::{Options, Plan, Preset, Summary, find};
+use crate::exact::{MIN_LENGTH, Overrides};
+use crate::extend::{Alignment, Scores};
+use crate::find::guaranteed::{self, Bounds};
+use crate::find::{Options, Plan, Preset, find};
 use crate::output::PairFormat;
 use crate::seed::{SeedSet, Steps};
 use crate::sequence::Inputs;
@@ -36,7 +41,7 @@ pub struct Flags {
 
     /// Least length of both copies [default: 100]
     #[arg(short = 'l', long, value_name = "N", help_heading = "What to report")]
-    min_length: Option<NonZeroUsize>,
+    min_length: Option<NonZeroU32>,
 
     /// Least identity, as matches over alignment columns [default: 70]
     #[arg(long, value_name = "PERCENT", value_parser = parse_percent, help_heading = "What to report")]
@@ -54,6 +59,11 @@ pub struct Flags {
     /// all pairs [default: 20]
     #[arg(long, value_name = "N", help_heading = "What to report")]
     max_copies: Option<usize>,
+
+    /// Miss no gapless pair of the least length and identity, which must be high; implies no gaps and
+    /// no thinning
+    #[arg(long, conflicts_with_all = ["preset", "max_edits", "evalue", "max_copies", "seeds", "xdrop"], help_heading = "What to report")]
+    guaranteed: bool,
 
     /// Direct repeats (forward), inverted ones (reverse), or both
     #[arg(long, value_enum, default_value = "both", help_heading = "What to report")]
@@ -88,6 +98,12 @@ pub struct Flags {
 
     #[command(flatten)]
     common: CommonFlags,
+
+    #[command(flatten)]
+    memory: MemoryFlag,
+
+    #[command(flatten)]
+    shard: ShardFlag,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -119,16 +135,49 @@ pub fn run(flags: Flags) -> Result<()> {
         Some(FormatFlag::Maf) => PairFormat::Maf,
         Some(FormatFlag::Text) => PairFormat::Text,
     };
-    flags.common.run_within(Default::default(), &flags.inputs.paths()?, |genomes, output, reporter| {
-        let inputs = Inputs::new(&genomes[0], genomes.get(1));
-        let plan = Plan::new(inputs, &options)?;
-        describe_plan(&plan).iter().for_each(|line| reporter.note(line));
-        format.write_header(output)?;
-        let summary = find(inputs, &plan, &reporter.progress, |pairs| {
-            output.write_records(pairs, |pair, out| format.render(inputs, pair.as_pair(), out))
-        })?;
-        Ok(describe_result(summary, inputs, &plan))
+    let bounds = flags.guaranteed.then(|| guaranteed_bounds(&options)).transpose().map_err(usage_error)?;
+    flags.common.run_within(flags.memory, &flags.inputs.paths()?, |genomes, output, reporter| {
+        let (inputs, budget) = (Inputs::new(&genomes[0], genomes.get(1)), flags.memory.budget(genomes));
+        let shard = flags.shard.announce(reporter);
+        let (starts, progress) = (shard.offsets(inputs.query), &reporter.progress);
+        // The header waits until the plan is accepted, so that a refusal writes nothing.
+        let (mut needs_header, mut pairs) = (shard.is_first(), 0);
+        let mut write = |batch: &[Alignment]| {
+            if std::mem::take(&mut needs_header) {
+                format.write_header(output)?;
+            }
+            pairs += batch.len();
+            output.write_records(batch, |pair, out| format.render(inputs, pair.as_pair(), out))
+        };
+        let thinned_bases = if let Some(bounds) = bounds {
+            let plan = guaranteed::Plan::new(inputs, &options, bounds, budget)?;
+            describe_guarantee(&plan, reporter);
+            flags.memory.confine(plan.exact.allowance, reporter, || {
+                guaranteed::find(inputs, &plan, starts, progress, &mut write)
+            })?;
+            0
+        } else {
+            let plan = Plan::new(inputs, &options, budget)?;
+            describe_plan(&plan, reporter);
+            flags.memory.confine(plan.layout.allowance, reporter, || {
+                find(inputs, &plan, starts, progress, &mut write)
+            })?
+        };
+        write(&[])?;
+        reporter.record("results", json!({ "pairs": pairs, "thinned_bases": thinned_bases }));
+        Ok(format!(
+            "{}; {}",
+            counted(pairs, "pair", "pairs"),
+            describe_thinning(thinned_bases, inputs, &options)
+        ))
     })
+}
+
+fn guaranteed_bounds(options: &Options) -> Result<Bounds> {
+    let bounds = Bounds { min_length: options.min_length.unwrap_or(1), min_identity: options.min_identity };
+    bounds.check(MIN_LENGTH)?;
+    Overrides { steps: options.steps, tag_length: None }.check(bounds.exact_run())?;
+    Ok(bounds)
 }
 
 impl Flags {
@@ -141,7 +190,7 @@ impl Flags {
         };
         let defaults = preset.options();
         Ok(Options {
-            min_length: self.min_length.map(NonZeroUsize::get).or(defaults.min_length),
+            min_length: self.min_length.map(|length| length.get() as usize).or(defaults.min_length),
             min_identity: self.min_identity.unwrap_or(defaults.min_identity),
             max_edits: self.max_edits.or(defaults.max_edits),
             evalue: self.evalue.unwrap_or(defaults.evalue),
@@ -194,29 +243,43 @@ fn parse_evalue(text: &str) -> Result<f64> {
     Ok(evalue)
 }
 
-fn describe_plan(plan: &Plan) -> [String; 2] {
+pub fn describe_plan(plan: &Plan, reporter: &Reporter) {
     let Plan { seeds, steps, scores, xdrop, gapless_cutoff, thresholds, .. } = plan;
     let gaps = if plan.gapped { "" } else { ", no gaps" };
     let edits = thresholds.max_edits.map_or(String::new(), |limit| format!(", at most {limit} edits"));
-    [
-        format!(
-            "seeds {seeds}, step {steps}, scores {scores}, X-drop {xdrop}, gapless cut-off {gapless_cutoff}{gaps}"
-        ),
-        format!(
-            "a pair needs length {}, identity {}% and score {}{edits}",
-            thresholds.min_length, thresholds.min_identity, thresholds.min_score
-        ),
-    ]
+    reporter.note(&format!(
+        "seeds {seeds}, step {steps}, scores {scores}, X-drop {xdrop}, gapless cut-off {gapless_cutoff}{gaps}"
+    ));
+    reporter.note(&format!(
+        "a pair needs length {}, identity {}% and score {}{edits}",
+        thresholds.min_length, thresholds.min_identity, thresholds.min_score
+    ));
+    reporter.note_blocks(plan.layout.blocks.len());
+    reporter.record("parameters", json!({
+            "seeds": seeds.to_string(), "target_step": steps.target, "query_step": steps.query,
+            "scores": scores.to_string(), "xdrop": xdrop, "gapless_cutoff": gapless_cutoff, "gapped": plan.gapped,
+            "min_length": thresholds.min_length, "min_identity": thresholds.min_identity,
+            "min_score": thresholds.min_score, "max_edits": thresholds.max_edits, "max_copies": plan.max_copies,
+        }));
 }
 
-fn describe_result(summary: Summary, inputs: Inputs, plan: &Plan) -> String {
-    let pairs = format!("{} pair{}", grouped(summary.pairs), if summary.pairs == 1 { "" } else { "s" });
-    match plan.max_copies.filter(|_| summary.thinned_bases > 0) {
-        None => format!("{pairs}; nothing thinned"),
-        Some(copies) => format!(
-            "{pairs}; thinned {} bases ({:.1}%) that have over {copies} copies (see --max-copies)",
-            grouped(summary.thinned_bases),
-            100.0 * summary.thinned_bases as f64 / inputs.query.offsets().len() as f64,
-        ),
-    }
+fn describe_guarantee(plan: &guaranteed::Plan, reporter: &Reporter) {
+    let (Bounds { min_length, min_identity }, run) = (plan.bounds, plan.bounds.exact_run());
+    reporter.note(&format!("every gapless pair of length {min_length} and identity {min_identity}% holds an exact run of {run} bases"));
+    super::exact::describe_plan(&plan.exact, reporter);
+    reporter.record(
+        "parameters",
+        json!({ "min_length": min_length, "min_identity": min_identity, "exact_run": run }),
+    );
+}
+
+fn describe_thinning(thinned_bases: usize, inputs: Inputs, options: &Options) -> String {
+    let Some(copies) = options.max_copies.filter(|_| thinned_bases > 0) else {
+        return "nothing thinned".into();
+    };
+    let share = 100.0 * thinned_bases as f64 / inputs.query.offsets().len() as f64;
+    format!(
+        "thinned {} bases ({share:.1}%) that have over {copies} copies (see --max-copies)",
+        grouped(thinned_bases)
+    )
 }

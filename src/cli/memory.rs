@@ -12,7 +12,7 @@ use crate::sequence::Genome;
 /// The code, the stacks, and the buffers of reading and writing.
 const PROGRAM_BYTES: usize = 12_000_000;
 
-/// Enough for any search, beyond its inputs and half a byte for each base.
+/// Enough for any search, beyond its inputs and two thirds of a byte for each base.
 const SEARCH_BYTES: usize = 100_000_000;
 
 #[derive(Args, Clone, Copy, Default)]
@@ -32,7 +32,7 @@ impl MemoryFlag {
 
     /// Why inputs that would take `bytes` for so many bases were not kept.
     pub fn refuse_inputs(self, bytes: usize, bases: usize) -> Error {
-        let enough = PROGRAM_BYTES + bytes + bases / 2 + SEARCH_BYTES;
+        let enough = PROGRAM_BYTES + bytes + bases / 3 * 2 + SEARCH_BYTES;
         match grant::memory().filter(|grant| self.memory.is_none_or(|limit| grant.bytes < limit)) {
             Some(grant) => beyond_grant(grant, enough, enough),
             None => TooLittle(enough).into(),

@@ -27,13 +27,13 @@ use rayon::prelude::*;
 
 pub use gauge::Overrides;
 pub use plan::{MIN_LENGTH, Options, Plan};
+pub use unmasked::has_unmasked_columns;
 
 use crate::extend::{Cell, Cigar, Counts, Op, Pair, Run, Scores};
 use crate::run::{Progress, Spill, chunks, map_in_order, merge_sorted};
 use crate::sequence::{Inputs, Runs, Site, offsets_of};
 use scan::{Scanner, TagIndex};
 use unique::UniqueFilter;
-use unmasked::has_unmasked_columns;
 
 /// Ordered as it is reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]

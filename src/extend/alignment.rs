@@ -2,11 +2,14 @@
 
 use std::ops::Range;
 
+use bytemuck::{Pod, Zeroable};
+
 use super::{Cigar, Counts, Op, Run, Scores};
 use crate::sequence::{Site, Strand, offsets_of};
 
 /// A corner of the matrix. The query is always on its forward strand.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Pod, Zeroable)]
+#[repr(C)]
 pub struct Cell {
     pub query: Site,
     pub target: Site,

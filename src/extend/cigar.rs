@@ -2,9 +2,12 @@
 
 use std::ops::{Add, Deref, Sub};
 
+use bytemuck::{CheckedBitPattern, NoUninit};
+
 use super::Scores;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, NoUninit, CheckedBitPattern)]
+#[repr(u32)]
 pub enum Op {
     Match,
     Transition,
@@ -23,7 +26,8 @@ impl Op {
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, NoUninit, CheckedBitPattern)]
+#[repr(C)]
 pub struct Run {
     pub op: Op,
     pub len: u32,

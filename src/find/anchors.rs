@@ -6,7 +6,8 @@
 
 use std::cmp::Reverse;
 
-use rustc_hash::FxHashSet;
+use bytemuck::{CheckedBitPattern, NoUninit};
+use rustc_hash::FxHashMap;
 
 use super::Plan;
 use super::arrays::look_tandem;
@@ -20,7 +21,8 @@ pub const WINDOW: usize = 64;
 pub const DIAGONAL_SLACK: i64 = 16;
 
 /// Why an anchor was kept, in the order in which anchors are extended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, NoUninit, CheckedBitPattern)]
+#[repr(u32)]
 pub enum Reason {
     /// The next copy in what may be a tandem array.
     Tandem,
@@ -32,7 +34,8 @@ pub enum Reason {
     Rescued,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, NoUninit, CheckedBitPattern)]
+#[repr(C)]
 pub struct Anchor {
     /// Just before the pivot.
     pub cell: Cell,
@@ -51,8 +54,6 @@ pub fn stranded_diagonal(cell: Cell) -> i64 {
 struct Window {
     partners: Vec<Anchor>,
     is_crowded: bool,
-    /// The band of the partner met last. Between close copies most hits fall in it.
-    last_band: Option<i64>,
 }
 
 /// The windows of one batch of the query.
@@ -61,8 +62,8 @@ pub struct Windows<'a> {
     plan: &'a Plan,
     start: usize,
     windows: Vec<Window>,
-    /// The window and the band of diagonals of every partner.
-    seen: FxHashSet<(u32, i64)>,
+    /// Where a window keeps its partner in a band of diagonals.
+    places: FxHashMap<(u32, i64), u32>,
     band_bits: u32,
     max_partners: usize,
 }
@@ -74,17 +75,33 @@ impl<'a> Windows<'a> {
             plan,
             start: 0,
             windows: Vec::new(),
-            seen: FxHashSet::default(),
+            places: FxHashMap::default(),
             band_bits: if plan.gapped { DIAGONAL_SLACK.ilog2() } else { 0 },
             // An indel can put one partner in two bands.
             max_partners: plan.max_copies.map_or(usize::MAX, |copies| copies.saturating_add(copies / 4)),
         }
     }
 
-    pub fn restart(&mut self, start: usize, bases: usize) {
+    /// `earlier` are the anchors that these windows kept from other blocks of the target.
+    pub fn restart(&mut self, start: usize, bases: usize, earlier: &[Anchor]) {
         self.start = start;
         self.windows.resize_with(bases.div_ceil(WINDOW), Window::default);
-        self.seen.clear();
+        self.places.clear();
+        for &anchor in earlier {
+            let number = self.number(anchor.cell);
+            self.keep(Anchor { reason: Reason::Rare, ..anchor });
+            self.windows[number].is_crowded |= anchor.reason == Reason::Best;
+        }
+    }
+
+    #[inline(always)]
+    fn number(&self, cell: Cell) -> usize {
+        (cell.query as usize - self.start) / WINDOW
+    }
+
+    #[inline(always)]
+    fn band(&self, cell: Cell) -> i64 {
+        stranded_diagonal(cell) >> self.band_bits
     }
 
     /// `place` counts from the start of the batch.
@@ -93,23 +110,36 @@ impl<'a> Windows<'a> {
         self.windows[place / WINDOW].is_crowded
     }
 
-    /// Keeps a hit if it is a new partner and passes the gapless cut-off.
+    /// Keeps a hit if it passes the gapless cut-off and is the first in its window and band: first by
+    /// its place, so that the order of the hits, which depends on the blocks, does not matter.
     #[inline(always)]
     pub fn offer(&mut self, cell: Cell) {
-        let number = (cell.query as usize - self.start) / WINDOW;
-        let partner = (number as u32, stranded_diagonal(cell) >> self.band_bits);
-        if self.windows[number].last_band == Some(partner.1) || self.seen.contains(&partner) {
+        let (number, band) = (self.number(cell), self.band(cell));
+        let partners = &self.windows[number].partners;
+        // Between close copies most hits are of the partner met last.
+        let last = partners.last().filter(|last| self.band(last.cell) == band);
+        let known =
+            last.or_else(|| self.places.get(&(number as u32, band)).map(|&place| &partners[place as usize]));
+        if known.is_some_and(|known| known.cell <= cell) {
             return;
         }
         let score =
             self.gapless_score(cell.query, cell.target) + self.gapless_score(-cell.query, -cell.target);
         if score >= self.plan.gapless_cutoff {
-            self.seen.insert(partner);
-            let window = &mut self.windows[number];
-            window.partners.push(Anchor { cell, score: score as i32, reason: Reason::Rare });
-            window.last_band = Some(partner.1);
-            window.is_crowded = window.partners.len() > self.max_partners;
+            self.keep(Anchor { cell, score: score as i32, reason: Reason::Rare });
         }
+    }
+
+    #[inline(always)]
+    fn keep(&mut self, anchor: Anchor) {
+        let (number, band) = (self.number(anchor.cell), self.band(anchor.cell));
+        let window = &mut self.windows[number];
+        let place = *self.places.entry((number as u32, band)).or_insert(window.partners.len() as u32);
+        match window.partners.get_mut(place as usize) {
+            Some(known) => *known = anchor,
+            None => window.partners.push(anchor),
+        }
+        window.is_crowded |= window.partners.len() > self.max_partners;
     }
 
     /// Blind to unknown bases and the ends of records, which a filter can afford.
@@ -125,8 +155,7 @@ impl<'a> Windows<'a> {
     /// Moves the anchors that are kept to `anchors`, and returns the number of crowded windows.
     pub fn select(&mut self, anchors: &mut Vec<Anchor>) -> usize {
         let mut crowded = 0;
-        for Window { partners, is_crowded, last_band } in &mut self.windows {
-            *last_band = None;
+        for Window { partners, is_crowded } in &mut self.windows {
             let forward =
                 (0..partners.len()).filter(|&index| partners[index].cell.strand() == Strand::Forward);
             if self.inputs.is_self_comparison()

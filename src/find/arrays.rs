@@ -35,7 +35,7 @@ pub struct Array {
     pub query: Range<usize>,
     target: Range<usize>,
     /// Copies nearer each other than a long period lie within one unit, and are news. Zero if unknown.
-    period: usize,
+    pub period: usize,
     /// Of the alignment that showed the array.
     pub quality: f64,
 }

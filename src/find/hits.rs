@@ -10,10 +10,11 @@ use anyhow::Result;
 use super::Plan;
 use super::anchors::{Anchor, WINDOW, Windows};
 use super::arrays::{SHORT_PERIOD, look_tandem};
+use super::layout::query_is_chained;
 use crate::extend::Cell;
 use crate::index::{Chains, Index, Keys, Link, Order};
 use crate::run::chunks;
-use crate::seed::{SeedKeys, Steps, samples_in};
+use crate::seed::{SeedKeys, samples_in};
 use crate::sequence::{Inputs, Packed, Site, Strand, WORD};
 use crate::simd::Level;
 
@@ -32,7 +33,7 @@ const ANY_PERIOD_LINKS: usize = 64;
 const FLANK: usize = WORD / 2;
 
 enum Lookup<'a> {
-    /// Every position of the query is itself in a chain, which leads on to the later copies.
+    /// For a block that no position of the query precedes.
     Chained(Chains),
     Probed(Index, SeedKeys<'a>),
 }
@@ -45,26 +46,32 @@ impl Lookup<'_> {
     }
 }
 
-/// An index of the target for each seed.
+/// An index of one block of the target for each seed.
 pub struct SeedIndex<'a> {
     inputs: Inputs<'a>,
     plan: &'a Plan,
+    /// Samples of the target.
+    pub block: Range<usize>,
     lookups: Vec<Lookup<'a>>,
 }
 
 impl<'a> SeedIndex<'a> {
-    pub fn build(inputs: Inputs<'a>, plan: &'a Plan) -> Result<Self> {
+    pub fn build(inputs: Inputs<'a>, plan: &'a Plan, block: Range<usize>) -> Result<Self> {
+        let is_chained = query_is_chained(inputs, plan.steps);
+        // Within one input only later copies count, so a probe must meet those first.
+        let order =
+            if inputs.is_self_comparison() && !is_chained { Order::Descending } else { Order::Ascending };
         let lookup = |&pattern| {
             let keys = SeedKeys::new(inputs.target, pattern, plan.steps.target, plan.skip_lowercase);
-            if inputs.is_self_comparison() && plan.steps == Steps::EVERY_BASE {
-                return Ok(Lookup::Chained(Chains::build(&keys, Order::Ascending)?));
+            let keys = keys.block(block.clone());
+            if is_chained && block.start == 0 {
+                return Ok(Lookup::Chained(Chains::build(&keys, order)?));
             }
-            // Within one input only later copies count, so those must come first.
-            let order = if inputs.is_self_comparison() { Order::Descending } else { Order::Ascending };
             let query_keys = SeedKeys::new(inputs.query, pattern, plan.steps.query, plan.skip_lowercase);
             Ok(Lookup::Probed(Index::build(&keys, order)?, query_keys))
         };
-        Ok(Self { inputs, plan, lookups: plan.seeds.patterns().iter().map(lookup).collect::<Result<_>>()? })
+        let lookups = plan.seeds.patterns().iter().map(lookup).collect::<Result<_>>()?;
+        Ok(Self { inputs, plan, block, lookups })
     }
 }
 
@@ -109,9 +116,12 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    pub fn scan(&mut self, chunk: Range<usize>) -> Scan {
+    /// `earlier` are the anchors that other blocks of the target gave.
+    pub fn scan(&mut self, chunk: Range<usize>, mut earlier: &[Anchor]) -> Scan {
         let mut scan = Scan { anchors: Vec::new(), thinned_bases: 0 };
         for batch in chunks(chunk, BATCH) {
+            let count = earlier.partition_point(|anchor| (anchor.cell.query as usize) < batch.end);
+            self.windows.restart(batch.start, batch.len(), earlier.split_off(..count).unwrap_or_default());
             self.start_batch(batch);
             for walked in 1..=self.index.plan.max_links {
                 for seed in 0..self.walkers.len() {
@@ -135,25 +145,30 @@ impl<'a> Scanner<'a> {
         let (start, end, flank) = (batch.start as Site, batch.end as Site, FLANK as Site);
         self.strands[0].copy_from(bases, start - flank..end + flank);
         self.strands[1].copy_from(bases, -end - flank..-start + flank);
-        self.windows.restart(batch.start, batch.len());
 
         let samples = samples_in(batch.clone(), step);
-        for (lookup, walkers) in self.index.lookups.iter().zip(&mut self.walkers) {
-            match lookup {
-                Lookup::Chained(chains) => {
-                    self.heads.clear();
-                    self.heads.extend(samples.clone().map(|sample| chains.after(sample)));
-                }
-                Lookup::Probed(index, keys) => {
-                    keys.fill(samples.clone(), &mut self.hashes);
-                    index.probe(&self.hashes, &mut self.heads);
-                }
+        // A position that is itself in a chain needs no probe: the chain leads on to the later copies.
+        let SeedIndex { inputs, plan, ref block, ref lookups } = *self.index;
+        let clamped = |sample: usize| sample.clamp(samples.start, samples.end);
+        let own = if query_is_chained(inputs, plan.steps) {
+            clamped(block.start)..clamped(block.end)
+        } else {
+            samples.end..samples.end
+        };
+        for (lookup, walkers) in lookups.iter().zip(&mut self.walkers) {
+            self.heads.clear();
+            if let Lookup::Probed(index, keys) = lookup {
+                keys.fill(samples.start..own.start, &mut self.hashes);
+                index.probe(&self.hashes, &mut self.heads);
             }
+            let chains = lookup.chains();
+            self.heads.extend(own.clone().map(|sample| chains.after(sample - block.start)));
             walkers.resize(samples.len(), Walker::default());
             let mut count = 0;
             for (sample, &link) in samples.clone().zip(&self.heads) {
-                walkers[count] = Walker { place: (sample * step - batch.start) as u32, link };
-                count += usize::from(!link.is_end());
+                let place = sample * step - batch.start;
+                walkers[count] = Walker { place: place as u32, link };
+                count += usize::from(!link.is_end() & !self.windows.is_crowded(place));
             }
             walkers.truncate(count);
         }
@@ -163,14 +178,15 @@ impl<'a> Scanner<'a> {
     /// Whether a hit passes is a coin toss, so the first loop counts instead of branching.
     #[inline(always)]
     fn walk_one_link(&mut self, seed: usize) {
-        let SeedIndex { inputs, plan, lookups } = self.index;
+        let SeedIndex { inputs, plan, block, lookups } = self.index;
         let (chains, bases, step) = (lookups[seed].chains(), inputs.target.bases(), plan.steps.target);
         let (walkers, survivors) = (&mut self.walkers[seed][..], &mut self.survivors[..]);
         let (start, last, limit) = (self.batch.start, self.batch.len() - 1, plan.flank_limits[seed]);
+        let offset = |link: Link| (block.start + link.sample()) * step;
         let only_later = inputs.is_self_comparison();
         let prefetch = |walker: &Walker| {
             chains.prefetch(walker.link.sample());
-            bases.prefetch(walker.link.sample() * step - FLANK);
+            bases.prefetch(offset(walker.link) - FLANK);
         };
 
         walkers.iter().take(PREFETCH_DISTANCE).for_each(prefetch);
@@ -178,7 +194,7 @@ impl<'a> Scanner<'a> {
         for index in 0..walkers.len() {
             walkers.get(index + PREFETCH_DISTANCE).map(prefetch);
             let walker = walkers[index];
-            let (place, target) = (walker.place as usize, walker.link.sample() * step);
+            let (place, target) = (walker.place as usize, offset(walker.link));
             if only_later && target <= start + place {
                 continue;
             }
@@ -203,7 +219,7 @@ impl<'a> Scanner<'a> {
         self.walkers[seed].truncate(walking);
 
         for survivor in &self.survivors[..survived] {
-            let (query, target) = (start + survivor.place as usize, survivor.link.sample() * step);
+            let (query, target) = (start + survivor.place as usize, offset(survivor.link));
             let is_reverse = bases.is_pyrimidine(target) != inputs.query.bases().is_pyrimidine(query);
             if plan.strands.include(if is_reverse { Strand::Reverse } else { Strand::Forward }) {
                 let target =
@@ -214,12 +230,13 @@ impl<'a> Scanner<'a> {
     }
 
     fn retire_walkers(&mut self, walked: usize) {
-        let SeedIndex { inputs, plan, lookups } = self.index;
+        let SeedIndex { inputs, plan, block, lookups } = self.index;
         for (walkers, lookup) in self.walkers.iter_mut().zip(lookups) {
             walkers.retain(|walker| !self.windows.is_crowded(walker.place as usize));
             if walked.is_multiple_of(SHORT_PERIOD_LINKS) {
                 let is_tandem = |link: Link, next: Link| {
-                    let [first, second] = [link, next].map(|link| link.sample() * plan.steps.target);
+                    let [first, second] =
+                        [link, next].map(|link| (block.start + link.sample()) * plan.steps.target);
                     first.abs_diff(second) <= SHORT_PERIOD
                         || walked.is_multiple_of(ANY_PERIOD_LINKS)
                             && look_tandem(inputs.target.bases(), first, second)

@@ -10,10 +10,14 @@
 
 mod anchors;
 mod arrays;
+mod backlog;
 mod coverage;
+pub mod guaranteed;
 mod hits;
+mod layout;
 mod options;
 mod parts;
+mod passes;
 mod pieces;
 mod plan;
 mod rescue;
@@ -21,57 +25,61 @@ mod stitch;
 #[cfg(test)]
 mod tests;
 
+use std::ops::{ControlFlow, Range};
+
 use anyhow::Result;
 
 pub use options::{Options, Preset};
 pub use plan::Plan;
 
 use crate::extend::Alignment;
-use crate::run::{Progress, chunks, map_in_order};
-use crate::sequence::Inputs;
-use hits::{Scanner, SeedIndex};
-use pieces::Extender;
-use stitch::{ChunkPairs, Stitcher};
+use crate::run::{Progress, chunks};
+use crate::sequence::{Inputs, Site};
+use passes::Passes;
+use stitch::Stitcher;
 
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Summary {
-    pub pairs: usize,
-    /// Bases of the query that had more partners than `max_copies` allows.
-    pub thinned_bases: usize,
-}
-
-/// Hands the pairs to `report` in batches, ordered by their start in the query.
+/// Hands the pairs that start at `starts` of the query to `report`, in order and in batches.
+/// Returns how many bases of the query had more partners than `max_copies` allows.
+///
+/// A shard must also see the pairs that cross its ends. It looks a little beyond them, and tries
+/// again from further out if that was not enough.
 pub fn find(
     inputs: Inputs,
     plan: &Plan,
+    starts: Range<usize>,
     progress: &Progress,
     mut report: impl FnMut(&[Alignment]) -> Result<()> + Send,
-) -> Result<Summary> {
-    let rescued = rescue::anchors_from_target(inputs, plan, progress)?;
-
-    progress.begin("indexing", 0);
-    let index = SeedIndex::build(inputs, plan)?;
-
-    progress.begin("searching", inputs.query.offsets().len());
-    let mut stitcher = Stitcher::new(inputs, plan);
-    let mut summary = Summary::default();
-    let query = inputs.query.offsets();
-    map_in_order(
-        &chunks(query.clone(), plan.chunk),
-        || (Scanner::new(&index), Extender::new(inputs, plan)),
-        |(scanner, extender), chunk| {
-            let mut scan = scanner.scan(chunk.clone());
-            scan.anchors.extend(rescued.within(chunk));
-            let pieces = extender.extend(chunk, scan.anchors);
-            (ChunkPairs::new(pieces, chunk, plan), scan.thinned_bases)
-        },
-        |chunk, (found, thinned_bases)| {
-            let pairs = stitcher.add(found, chunk, chunk.end == query.end);
-            summary.pairs += pairs.len();
-            summary.thinned_bases += thinned_bases;
-            progress.advance(chunk.len());
-            report(&pairs)
-        },
-    )?;
-    Ok(summary)
+) -> Result<usize> {
+    let all_chunks = chunks(inputs.query.offsets(), plan.chunk);
+    let mut passes = Passes::new(inputs, plan, progress)?;
+    let (mut thinned_bases, mut uncounted) = (0, starts.clone());
+    let (mut pending, mut slack) = (starts.start as Site..starts.end as Site, plan.chunk);
+    while !pending.is_empty() {
+        let first = all_chunks.partition_point(|chunk| chunk.end + slack <= pending.start as usize);
+        // With one pass, going on for as long as it takes costs nothing in advance.
+        let last = all_chunks
+            .partition_point(|chunk| plan.layout.blocks.len() == 1 || chunk.start < starts.end + slack);
+        let mut stitcher = Stitcher::new(inputs, plan, all_chunks[first].start);
+        passes.run(
+            &all_chunks[first..last],
+            starts.end - all_chunks[first].start,
+            |chunk, found, thinned| {
+                if uncounted.contains(&chunk.start) {
+                    (thinned_bases, uncounted.start) = (thinned_bases + thinned, chunk.end);
+                }
+                stitcher.add(found, chunk);
+                if stitcher.settled().start > pending.start {
+                    return Ok(ControlFlow::Break(()));
+                }
+                stitcher.release(|mut pairs| {
+                    pairs.retain(|pair| pending.contains(&pair.start.query));
+                    report(&pairs)
+                })?;
+                pending.start = pending.start.max(stitcher.settled().end);
+                Ok(if pending.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+            },
+        )?;
+        slack *= 4;
+    }
+    Ok(thinned_bases)
 }

@@ -7,12 +7,18 @@ use std::ops::Range;
 use crate::extend::{Alignment, Cell, Counts, Op, Run, Scores};
 
 /// Identity is compared in whole numbers, with this many to a percent, so that 70% is exactly 70%.
-const IDENTITY_UNITS: f64 = 1e4;
+const UNITS_PER_PERCENT: i64 = 10_000;
+pub const WHOLE_IDENTITY: i64 = 100 * UNITS_PER_PERCENT;
+
+pub fn identity_units(percent: f64) -> i64 {
+    (percent * UNITS_PER_PERCENT as f64 + 0.5) as i64
+}
 
 #[derive(Clone, Copy, Debug)]
 pub struct Thresholds {
     /// Of both copies.
     pub min_length: usize,
+    pub min_matches: usize,
     /// Percent.
     pub min_identity: f64,
     pub max_edits: Option<usize>,
@@ -29,6 +35,7 @@ impl Thresholds {
 
     fn is_large_enough(&self, counts: Counts) -> bool {
         counts.query_bases.min(counts.target_bases) as usize >= self.min_length
+            && counts.matches as usize >= self.min_matches
     }
 
     fn has_few_edits(&self, counts: Counts) -> bool {
@@ -37,8 +44,7 @@ impl Thresholds {
 
     /// Matches beyond those that the identity needs. It adds up along an alignment.
     fn surplus(&self, counts: Counts) -> i64 {
-        counts.matches * (100.0 * IDENTITY_UNITS) as i64
-            - counts.columns * (self.min_identity * IDENTITY_UNITS + 0.5) as i64
+        counts.matches * WHOLE_IDENTITY - counts.columns * identity_units(self.min_identity)
     }
 
     /// Appends `alignment` to `pairs` if it passes, and otherwise those of its parts that do.
@@ -47,9 +53,13 @@ impl Thresholds {
             return pairs.push(alignment);
         }
         // An extension ends at its best score, so no part is much better than the whole.
-        if !self.is_large_enough(alignment.counts) || alignment.counts.score < self.min_score {
-            return;
+        if self.is_large_enough(alignment.counts) && alignment.counts.score >= self.min_score {
+            self.split(&alignment, scores, pairs);
         }
+    }
+
+    /// Appends parts of `alignment` that pass, until every stretch that passes overlaps one.
+    pub fn split(&self, alignment: &Alignment, scores: &Scores, pairs: &mut Vec<Alignment>) {
         let mut totals = Vec::with_capacity(alignment.cigar.len() + 1);
         totals.push(Counts::default());
         for &run in alignment.cigar.iter() {
@@ -95,10 +105,25 @@ impl Splitter<'_> {
         let mut chosen = BTreeMap::new();
         for part in candidates {
             if chosen.range(..part.end).next_back().is_none_or(|(_, &end)| end <= part.start) {
+                let part = self.trimmed(part);
                 chosen.insert(part.start, part.end);
             }
         }
         chosen
+    }
+
+    /// The stretch of `part` with the best score if that passes, and otherwise all of it.
+    fn trimmed(&self, part: Range<usize>) -> Range<usize> {
+        let (mut best, mut start) = (part.clone(), part.start);
+        for index in part.clone().filter(|&index| self.runs[index].op == Op::Match) {
+            if self.totals[index].score < self.totals[start].score {
+                start = index;
+            }
+            if self.counts(start..index + 1).score > self.counts(best.clone()).score {
+                best = start..index + 1;
+            }
+        }
+        if self.thresholds.admit(self.counts(best.clone())) { best } else { part }
     }
 
     /// For each run of matches, the longest part that ends with it and keeps the identity and the
@@ -153,7 +178,7 @@ mod tests {
                 cigar.push([Op::Transition, Op::Transversion, Op::Insertion, Op::Deletion][edit], edits);
                 cigar.push(Op::Match, matches);
             }
-            let thresholds = Thresholds { min_length, min_identity: min_identity.into(), max_edits, min_score: i64::MIN };
+            let thresholds = Thresholds { min_length, min_matches: 0, min_identity: min_identity.into(), max_edits, min_score: i64::MIN };
             let passes = |runs: &[Run]| {
                 let counts = Counts::of(runs, &SCORES);
                 runs[0].op == Op::Match && runs[runs.len() - 1].op == Op::Match

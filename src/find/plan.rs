@@ -4,13 +4,15 @@ use anyhow::{Context, Result};
 
 use super::Options;
 use super::anchors::WINDOW;
+use super::layout::Layout;
 use super::parts::Thresholds;
 use crate::extend::{Background, Scores, Statistics};
+use crate::run::Budget;
 use crate::seed::{MAX_WEIGHT, MIN_WEIGHT, Pattern, SeedSet, Steps};
 use crate::sequence::{Inputs, Strands, WORD};
 
-/// Positions in a table before the default step grows. With its prev array that is about 12 GB.
-const MAX_TABLE_SAMPLES: usize = 800_000_000;
+/// Samples of the target before the default step grows. They fill some 40 blocks of the default size.
+const MAX_DEFAULT_SAMPLES: u64 = 1 << 35;
 
 /// Below this minimum length a pair may not fill the flank filter's word, so the filter is off.
 const FLANK_FILTER_MIN_LENGTH: usize = 40;
@@ -43,6 +45,7 @@ pub struct Plan {
     pub thresholds: Thresholds,
     pub max_copies: Option<usize>,
     pub partners: usize,
+    pub layout: Layout,
     /// The links of one chain that a position walks at most.
     pub(super) max_links: usize,
     /// Bases of the query in one piece of work; at least twice the margin.
@@ -52,7 +55,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn new(inputs: Inputs, options: &Options) -> Result<Self> {
+    pub fn new(inputs: Inputs, options: &Options, budget: Budget) -> Result<Self> {
         let Options { scores, effort, .. } = *options;
         let background = Background::of(inputs);
         let gapless = Statistics::gapless(&scores, background).with_context(|| {
@@ -98,7 +101,11 @@ impl Plan {
 
         let highest_chance = patterns.iter().map(|pattern| pattern.chance(background)).fold(0.0, f64::max);
         let chance_links = (2.0 * highest_chance * target_bases / steps.target as f64) as usize;
+        let has_room_for_family =
+            options.max_copies.is_some_and(|copies| inputs.target.offsets().len() / min_length > copies);
+        let rescues = has_room_for_family && !inputs.is_self_comparison();
         Ok(Self {
+            layout: Layout::new(inputs, steps, patterns.len(), rescues, budget)?,
             steps,
             strands: options.strands,
             skip_lowercase: options.skip_lowercase,
@@ -115,6 +122,7 @@ impl Plan {
             gapped: options.gapped,
             thresholds: Thresholds {
                 min_length,
+                min_matches: 0,
                 min_identity: options.min_identity,
                 max_edits: options.max_edits,
                 min_score,
@@ -140,9 +148,7 @@ impl Plan {
 }
 
 fn default_steps(inputs: Inputs) -> Steps {
-    let positions = inputs.target.offsets().end;
-    let needs_no_table = inputs.is_self_comparison() && positions <= crate::index::MAX_SAMPLES;
-    if needs_no_table { Steps::EVERY_BASE } else { Steps::at_least(positions.div_ceil(MAX_TABLE_SAMPLES), 1) }
+    Steps::at_least((inputs.target.offsets().end as u64).div_ceil(MAX_DEFAULT_SAMPLES) as usize, 1)
 }
 
 /// The flank distance that chance hits stay within at `pass_rate`. It counts 1 for a transition and

@@ -16,9 +16,6 @@ use crate::run::{Progress, chunks, map_in_order};
 use crate::seed::Steps;
 use crate::sequence::{Inputs, Site, Strand};
 
-/// The query is sampled down to the target's size, or to this if that is more.
-const MIN_SAMPLES: usize = 1 << 26;
-
 /// Ordered by their place in the query.
 pub struct Rescued(Vec<Anchor>);
 
@@ -32,13 +29,8 @@ impl Rescued {
 pub fn anchors_from_target(inputs: Inputs, plan: &Plan, progress: &Progress) -> Result<Rescued> {
     let mut rescued = Vec::new();
     let target = inputs.target.offsets();
-    let has_room_for_family =
-        plan.max_copies.is_some_and(|copies| target.len() / plan.thresholds.min_length > copies);
-    if inputs.is_self_comparison() || !has_room_for_family {
-        return Ok(Rescued(rescued));
-    }
+    let Some(query_step) = plan.layout.rescue_step else { return Ok(Rescued(rescued)) };
     progress.begin("scanning the target", target.len());
-    let query_step = inputs.query.offsets().len() / (target.len() / plan.steps.target).max(MIN_SAMPLES);
     let swapped = Plan {
         seeds: plan.seeds.first_only(),
         steps: Steps::at_least(query_step.max(plan.steps.query), plan.steps.target),
@@ -46,18 +38,22 @@ pub fn anchors_from_target(inputs: Inputs, plan: &Plan, progress: &Progress) -> 
         partners: 1,
         ..plan.clone()
     };
-    let index = SeedIndex::build(inputs.swapped(), &swapped)?;
+    let index = SeedIndex::build(
+        inputs.swapped(),
+        &swapped,
+        0..inputs.query.offsets().end.div_ceil(swapped.steps.target),
+    )?;
     map_in_order(
         &chunks(target.clone(), plan.chunk),
         || Scanner::new(&index),
-        |scanner, chunk| peaks(&scanner.scan(chunk.clone()).anchors, target.start),
+        |scanner, chunk| peaks(&scanner.scan(chunk.clone(), &[]).anchors, target.start),
         |chunk, peaks| {
             rescued.extend(peaks.into_iter().map(swap_sides));
             progress.advance(chunk.len());
             Ok(())
         },
     )?;
-    rescued.sort_by_key(|anchor| anchor.cell.query);
+    rescued.sort_unstable_by_key(|anchor| anchor.cell);
     Ok(Rescued(rescued))
 }
 
@@ -69,7 +65,8 @@ fn peaks(anchors: &[Anchor], start: usize) -> Vec<Anchor> {
         by_window.filter_map(|anchors| anchors.iter().max_by_key(|anchor| anchor.score)).collect();
     let is_peak = |&(index, anchor): &(usize, &&Anchor)| {
         let mut around = best[index.saturating_sub(1)..].iter().take(3);
-        !around.any(|other| window(other).abs_diff(window(anchor)) == 1 && other.score > anchor.score)
+        let rank = |anchor: &Anchor| (anchor.score, window(anchor) % 2);
+        !around.any(|other| window(other).abs_diff(window(anchor)) == 1 && rank(other) > rank(anchor))
     };
     best.iter().enumerate().filter(is_peak).map(|(_, &&anchor)| anchor).collect()
 }

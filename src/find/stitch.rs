@@ -5,8 +5,11 @@
 
 use std::ops::Range;
 
+use anyhow::Result;
+
 use super::Plan;
 use super::arrays::Array;
+use super::backlog::Backlog;
 use crate::extend::Alignment;
 use crate::sequence::{Inputs, Site};
 
@@ -37,59 +40,84 @@ pub struct Stitcher<'a> {
     /// Pieces that the next chunk may continue.
     open: Vec<Alignment>,
     /// Pairs that something yet to come may precede.
-    waiting: Vec<Alignment>,
+    waiting: Backlog,
     /// Within one input, the arrays that cross an edge. A chunk sees only its own part of one, and
     /// so cannot tell that a copy further on is a multiple of the period.
     arrays: Option<Vec<Array>>,
+    query_end: usize,
+    /// A piece that starts before this may go on in chunks before the first that was added.
+    unseen_reach: Site,
+    /// From here to the horizon, the pairs are those that a run from the query's start would give.
+    certain_from: Site,
+    /// Every pair that starts before this has been handed over.
+    horizon: Site,
 }
 
 impl<'a> Stitcher<'a> {
-    pub fn new(inputs: Inputs, plan: &'a Plan) -> Self {
+    /// The first chunk to come begins at `start`.
+    pub fn new(inputs: Inputs, plan: &'a Plan, start: usize) -> Self {
+        let query = inputs.query.offsets();
+        let unseen_reach = if start == query.start { Site::MIN } else { (start + plan.margin) as Site };
         Self {
             plan,
             open: Vec::new(),
-            waiting: Vec::new(),
+            waiting: Backlog::new(plan.scores, plan.layout.backlog_bytes),
             arrays: inputs.is_self_comparison().then(Vec::new),
+            query_end: query.end,
+            unseen_reach,
+            certain_from: unseen_reach + longest_period(plan),
+            horizon: Site::MIN,
         }
     }
 
-    /// Takes the chunks in order, and returns the pairs whose turn has come.
-    pub fn add(&mut self, mut found: ChunkPairs, chunk: &Range<usize>, is_last: bool) -> Vec<Alignment> {
-        let next_reach = if is_last { Site::MAX } else { chunk.end as Site - self.plan.margin as Site };
-        self.waiting.append(&mut found.finished);
+    /// The starts for which all pairs have been handed over, and rightly. It may shrink from the left.
+    pub fn settled(&self) -> Range<Site> {
+        self.certain_from..self.horizon
+    }
+
+    /// Takes the chunks in order.
+    pub fn add(&mut self, mut found: ChunkPairs, chunk: &Range<usize>) {
+        let Plan { thresholds, scores, margin, .. } = self.plan;
+        let next_reach =
+            if chunk.end == self.query_end { Site::MAX } else { chunk.end as Site - *margin as Site };
+        self.waiting.pairs().append(&mut found.finished);
         for piece in self.join(found.near_edges) {
+            if piece.start.query < self.unseen_reach {
+                self.certain_from = self.certain_from.max(piece.end.query + longest_period(self.plan));
+            }
             if piece.end.query > next_reach {
                 self.open.push(piece);
-            } else {
-                if let Some(arrays) = &mut self.arrays
-                    && self.plan.thresholds.admit(piece.counts)
-                {
-                    arrays.extend(Array::from_overlap(&piece));
-                }
-                self.plan.thresholds.keep_passing(piece, &self.plan.scores, &mut self.waiting);
+                continue;
             }
+            if let Some(arrays) = &mut self.arrays
+                && thresholds.admit(piece.counts)
+            {
+                arrays.extend(
+                    Array::from_overlap(&piece)
+                        .filter(|array| array.period as Site <= longest_period(self.plan)),
+                );
+            }
+            thresholds.keep_passing(piece, scores, self.waiting.pairs());
         }
+        // An array's multiples may start a margin before it, and must wait until it is whole.
+        self.horizon =
+            self.open.iter().map(|piece| piece.start.query).fold(next_reach, Site::min) - *margin as Site;
+    }
 
-        let horizon = self.open.iter().map(|piece| piece.start.query).fold(next_reach, Site::min);
-        // An array's multiples may start a little before it, and must wait until it is whole.
-        let horizon = horizon - self.plan.margin as Site;
-        let mut ready: Vec<Alignment> =
-            self.waiting.extract_if(.., |pair| pair.start.query < horizon).collect();
-        if let Some(arrays) = &mut self.arrays {
-            ready.retain(|pair| !arrays.iter().any(|array| array.explains(pair, self.plan)));
-            arrays.retain(|array| array.query.end as Site > horizon);
-        }
-        ready.sort_by_cached_key(|pair| {
-            (
-                pair.start.query,
-                pair.end.query,
-                pair.target_offsets().start,
-                pair.start.target,
-                pair.end.target,
-            )
-        });
-        ready.dedup_by_key(|pair| (pair.start, pair.end));
-        ready
+    /// Hands over the pairs whose turn has come.
+    pub fn release(&mut self, mut report: impl FnMut(Vec<Alignment>) -> Result<()>) -> Result<()> {
+        let explains = |array: &Array, pair: &Alignment| {
+            array.query.start <= pair.start.query as usize + self.plan.margin
+                && array.explains(pair, self.plan)
+        };
+        self.waiting.release(self.horizon, |mut pairs| {
+            pairs.retain(|pair| !self.arrays.iter().flatten().any(|array| explains(array, pair)));
+            report(pairs)
+        })?;
+        self.arrays
+            .iter_mut()
+            .for_each(|arrays| arrays.retain(|array| array.query.end as Site > self.horizon));
+        Ok(())
     }
 
     /// The open pieces and the `arrivals`, with those that meet made one.
@@ -118,4 +146,10 @@ impl<'a> Stitcher<'a> {
         }
         slots.into_iter().flatten().collect()
     }
+}
+
+/// An array reaches a period beyond its piece. The limit lets a shard know when it has looked far
+/// enough back.
+fn longest_period(plan: &Plan) -> Site {
+    plan.chunk as Site / 2
 }

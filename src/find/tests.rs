@@ -4,38 +4,65 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::extend::Op;
+use crate::run::Budget;
 use crate::sequence::{Genome, Strand, Strands};
-use crate::testing::{Dna, SCORES, best_extension_score, cases, genome, replay, reverse_complement};
+use crate::testing::{Dna, SCORES, best_extension_score, cases, genome, replay, reverse_complement, shards};
 
 /// A pair in the coordinates of its inputs, counted through all their records.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Found {
-    pub query: Range<usize>,
-    pub target: Range<usize>,
-    pub strand: Strand,
-    pub score: i64,
+struct Found {
+    query: Range<usize>,
+    target: Range<usize>,
+    strand: Strand,
+    score: i64,
 }
 
 pub fn defaults() -> Options {
     Preset::Default.options()
 }
 
-/// Runs the pipeline with a plan that `adjust` may change, and holds every pair to the definition.
-pub fn run(
-    target: &Genome,
-    query: Option<&Genome>,
-    options: &Options,
-    adjust: impl Fn(&mut Plan),
-) -> Vec<Found> {
-    let inputs = Inputs::new(target, query);
-    let mut plan = Plan::new(inputs, options).unwrap();
-    adjust(&mut plan);
+fn in_shards(inputs: Inputs, plan: &Plan, count: usize) -> Vec<Alignment> {
     let mut pairs = Vec::new();
-    find(inputs, &plan, &Progress::default(), |batch| {
-        pairs.extend_from_slice(batch);
-        Ok(())
-    })
-    .unwrap();
+    for shard in shards(count) {
+        let collect = |batch: &[Alignment]| {
+            pairs.extend_from_slice(batch);
+            Ok(())
+        };
+        find(inputs, plan, shard.offsets(inputs.query), &Progress::default(), collect).unwrap();
+    }
+    pairs
+}
+
+fn cut_into_blocks(plan: &mut Plan, count: usize) {
+    let samples = plan.layout.blocks[0].end;
+    (plan.layout.blocks, plan.layout.backlog_bytes) = (chunks(0..samples, samples.div_ceil(count)), 0);
+}
+
+/// Copies short and long, near and far, on both strands; and, if `is_crowded`, arrays and a large family.
+fn tangle(seed: u64, is_crowded: bool) -> Vec<u8> {
+    let (mut dna, mut random) = (Dna::new(seed), fastrand::Rng::with_seed(!seed));
+    let mut copies = Vec::new();
+    for (length, count) in [(150, 6), (400, 4), (1500, 3), (5000, 2)] {
+        copies.extend(family(&mut dna, length, count, random.u32(..12)));
+    }
+    if is_crowded {
+        copies.extend(family(&mut dna, 200, 30, 6));
+        for period in [random.usize(1..30), random.usize(30..700)] {
+            let array = family(&mut dna, period, 4000 / period, 4).concat();
+            copies.extend([dna.mutated(&array[..1500], 3), array]);
+        }
+    }
+    random.shuffle(&mut copies);
+    let turn = |copy: Vec<u8>| if random.bool() { reverse_complement(&copy) } else { copy };
+    scatter(&mut dna, &copies.into_iter().map(turn).collect::<Vec<_>>(), 150).0
+}
+
+/// Runs the pipeline with a plan that `adjust` may change, and holds every pair to the definition.
+fn run(target: &Genome, query: Option<&Genome>, options: &Options, adjust: impl Fn(&mut Plan)) -> Vec<Found> {
+    let inputs = Inputs::new(target, query);
+    let mut plan = Plan::new(inputs, options, Budget::default()).unwrap();
+    adjust(&mut plan);
+    let pairs = in_shards(inputs, &plan, 1);
     assert!(pairs.is_sorted_by_key(|pair| pair.start.query));
 
     let first = target.offsets().start;
@@ -149,6 +176,31 @@ proptest! {
         let found = run(&genome(&[record]), None, &defaults(), tiny_chunks);
         prop_assert_eq!(found.len(), 1);
         prop_assert!(covers(&found[0].query, &places[0]) && covers(&found[0].target, &places[1]));
+    }
+
+    #[test]
+    fn shards_join_into_the_whole(seed: u64, is_self: bool, blocks in 1..3_usize, count in 2..12_usize) {
+        let record = tangle(seed, true);
+        let (target, query) = (genome(&[&record]), genome(&[Dna::new(!seed).mutated(&record[9000..], 2)]));
+        let inputs = Inputs::new(&target, (!is_self).then_some(&query));
+        let options = Options { min_identity: 70.0 + (seed % 25) as f64, ..Preset::Fast.options() };
+        let mut plan = Plan::new(inputs, &options, Budget::default()).unwrap();
+        tiny_chunks(&mut plan);
+        cut_into_blocks(&mut plan, blocks);
+        let sharded = in_shards(inputs, &plan, count);
+        plan.layout.backlog_bytes = usize::MAX;
+        prop_assert!(!sharded.is_empty() && sharded == in_shards(inputs, &plan, 1));
+    }
+
+    #[test]
+    fn blocks_change_nothing_that_is_not_thinned(seed: u64, is_self: bool, blocks in 2..9_usize) {
+        let record = tangle(seed, false);
+        let (target, query) = (genome(&[&record]), genome(&[Dna::new(!seed).mutated(&record, 2)]));
+        let inputs = Inputs::new(&target, (!is_self).then_some(&query));
+        let mut plan = Plan::new(inputs, &defaults(), Budget::default()).unwrap();
+        let whole = in_shards(inputs, &plan, 1);
+        cut_into_blocks(&mut plan, blocks);
+        prop_assert!(!whole.is_empty() && whole == in_shards(inputs, &plan, 1));
     }
 
     #[test]

@@ -28,12 +28,6 @@ pub struct Demand {
     pub per_thread: usize,
 }
 
-impl Demand {
-    pub fn without_index(per_thread: usize) -> Self {
-        Self { index: 0, index_in_blocks: 0, per_thread }
-    }
-}
-
 #[derive(Clone, Copy, Debug)]
 pub struct Allowance {
     /// Bytes. It does not depend on the number of threads, so neither do the blocks.

@@ -10,7 +10,7 @@ mod spill;
 use std::ops::Range;
 
 pub use budget::{Allowance, Budget, Demand, Size, TooLittle};
-pub use ordered::{ITEMS_PER_THREAD, map_in_order};
+pub use ordered::{ITEMS_PER_THREAD, map_in_order, map_in_order_until};
 pub use progress::{Progress, Stage};
 pub use shard::Shard;
 pub use sorted::merge_sorted;

@@ -1,9 +1,10 @@
 //! A parallel map whose results are consumed in order.
 
 use std::collections::BTreeMap;
+use std::ops::ControlFlow;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use anyhow::{Error, Result};
+use anyhow::Result;
 use rayon::ScopeFifo;
 
 /// Items under way for each thread: enough to ride out a slow one, few enough to bound memory.
@@ -20,20 +21,32 @@ pub fn map_in_order<Item: Sync, Scratch: Send, Output: Send>(
     produce: impl Fn(&mut Scratch, &Item) -> Output + Sync,
     mut consume: impl FnMut(&Item, Output) -> Result<()> + Send,
 ) -> Result<()> {
+    map_in_order_until(items, new_scratch, produce, |item, output| {
+        consume(item, output).map(ControlFlow::Continue)
+    })
+}
+
+/// As [`map_in_order`], until `consume` has had enough.
+pub fn map_in_order_until<Item: Sync, Scratch: Send, Output: Send>(
+    items: &[Item],
+    new_scratch: impl Fn() -> Scratch + Sync,
+    produce: impl Fn(&mut Scratch, &Item) -> Output + Sync,
+    mut consume: impl FnMut(&Item, Output) -> Result<ControlFlow<()>> + Send,
+) -> Result<()> {
     let state = State {
         next: 0,
         ready: BTreeMap::new(),
         scratches: Vec::new(),
         consume: Some(&mut consume),
-        error: None,
+        outcome: None,
     };
     let window = ITEMS_PER_THREAD * rayon::current_num_threads();
     let map = Map { items, window, new_scratch: &new_scratch, produce: &produce, state: Mutex::new(state) };
     rayon::scope_fifo(|scope| (0..window).for_each(|index| map.start(scope, index)));
-    map.lock().error.take().map_or(Ok(()), Err)
+    map.lock().outcome.take().unwrap_or(Ok(()))
 }
 
-type Consume<'a, Item, Output> = &'a mut (dyn FnMut(&Item, Output) -> Result<()> + Send);
+type Consume<'a, Item, Output> = &'a mut (dyn FnMut(&Item, Output) -> Result<ControlFlow<()>> + Send);
 
 struct Map<'a, Item, Scratch, Output> {
     items: &'a [Item],
@@ -49,7 +62,8 @@ struct State<'a, Item, Scratch, Output> {
     scratches: Vec<Scratch>,
     /// Absent while a thread is consuming.
     consume: Option<Consume<'a, Item, Output>>,
-    error: Option<Error>,
+    /// Set if the run ends early.
+    outcome: Option<Result<()>>,
 }
 
 impl<'a, Item: Sync, Scratch: Send, Output: Send> Map<'a, Item, Scratch, Output> {
@@ -65,7 +79,7 @@ impl<'a, Item: Sync, Scratch: Send, Output: Send> Map<'a, Item, Scratch, Output>
 
     fn work<'scope>(&'scope self, scope: &ScopeFifo<'scope>, index: usize) {
         let mut state = self.lock();
-        if state.error.is_some() {
+        if state.outcome.is_some() {
             return;
         }
         let scratch = state.scratches.pop();
@@ -81,8 +95,9 @@ impl<'a, Item: Sync, Scratch: Send, Output: Send> Map<'a, Item, Scratch, Output>
             let next = state.next;
             let Some(output) = state.ready.remove(&next) else { break };
             drop(state);
-            if let Err(error) = consume(&self.items[next], output) {
-                self.lock().error = Some(error);
+            let flow = consume(&self.items[next], output);
+            if !matches!(flow, Ok(ControlFlow::Continue(()))) {
+                self.lock().outcome = Some(flow.map(drop));
                 return;
             }
             self.start(scope, next + self.window);

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::os::unix::fs::FileExt;
 
 use anyhow::{Context, Result};
-use bytemuck::{Pod, cast_slice, cast_slice_mut};
+use bytemuck::{CheckedBitPattern, NoUninit, cast_slice, checked};
 
 /// An array in a file under `$TMPDIR`. The file has no name, so jobs cannot clash over it and
 /// nothing is left however the run ends. It is made when the first record comes.
@@ -22,7 +22,7 @@ impl<Record> Default for Spill<Record> {
     }
 }
 
-impl<Record: Pod> Spill<Record> {
+impl<Record: NoUninit + CheckedBitPattern> Spill<Record> {
     pub fn len(&self) -> usize {
         self.len
     }
@@ -42,12 +42,11 @@ impl<Record: Pod> Spill<Record> {
     }
 
     pub fn read(&self, places: Range<usize>) -> Result<Vec<Record>> {
-        let mut records = vec![Record::zeroed(); places.len()];
+        let mut bytes = vec![0; places.len() * size_of::<Record>()];
         if let Some(file) = &self.file {
-            file.read_exact_at(cast_slice_mut(&mut records), Self::byte(places.start))
-                .with_context(failure)?;
+            file.read_exact_at(&mut bytes, Self::byte(places.start)).with_context(failure)?;
         }
-        Ok(records)
+        Ok(bytes.chunks_exact(size_of::<Record>()).map(checked::pod_read_unaligned).collect())
     }
 
     fn byte(place: usize) -> u64 {

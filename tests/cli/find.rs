@@ -46,13 +46,13 @@ fn thresholds_keep_the_parts_that_pass() {
             .collect()
     };
     assert_eq!(lengths("-l 198"), [200]);
-    assert_eq!(lengths("-l 199"), []);
+    assert!(lengths("-l 199").is_empty());
     assert_eq!(lengths("--min-identity 98.5"), [200]);
     assert_eq!(lengths("--min-identity 99"), [139]);
     assert_eq!(lengths("-D 0 -l 50"), [59, 79, 59]);
     assert_eq!(lengths("--no-gaps"), [139]);
-    assert_eq!(lengths("--evalue 1e-300"), []);
-    assert_eq!(lengths("--strand forward"), []);
+    assert!(lengths("--evalue 1e-300").is_empty());
+    assert!(lengths("--strand forward").is_empty());
 }
 
 #[test]

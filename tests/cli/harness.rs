@@ -90,6 +90,14 @@ impl Folder {
         assert!(phrases.iter().all(|phrase| outcome.stderr.contains(phrase)), "{line}: {}", outcome.stderr);
     }
 
+    /// Checks that the outputs of `count` shards, joined, are the whole output.
+    #[track_caller]
+    pub fn shards_join(&self, line: &str, count: usize) {
+        let joined: String =
+            (1..=count).map(|number| self.output(&format!("{line} --shard {number}/{count}"))).collect();
+        assert!(joined.lines().count() > 1 && joined == self.output(line), "{line}");
+    }
+
     /// Checks that threads and instruction sets change nothing, and returns the output.
     #[track_caller]
     pub fn same_output_everywhere(&self, line: &str) -> String {

@@ -1,6 +1,8 @@
 //! Tests of the binary, one module for each command or shared rule.
 
+mod cluster;
 mod dna;
+mod exact;
 mod fasta;
 mod find;
 mod harness;
