@@ -25,7 +25,7 @@ pub mod kernels {
     pub use crate::extend::{Aligner, Cigar, Scores, common_length, gapless};
     pub use crate::index::{Chains, Index, Keys, Order};
     pub use crate::input::{Alphabet, Meter, Records, read_records};
-    pub use crate::seed::{SeedKeys, SeedSet};
+    pub use crate::seed::{SeedKeys, SeedSet, TagKeys};
     pub use crate::sequence::{Genome, GenomeBuilder, Ray};
     pub use crate::simd::Level;
 }

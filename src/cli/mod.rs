@@ -4,6 +4,7 @@ mod common;
 mod exact;
 mod find;
 mod grant;
+mod manuals;
 mod memory;
 mod report;
 mod resources;
@@ -13,7 +14,7 @@ mod signals;
 use std::ffi::OsString;
 
 use anyhow::Result;
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 pub use signals::stop_cleanly_on_signals;
 
@@ -29,6 +30,8 @@ struct Cli {
 enum Command {
     Find(find::Flags),
     Exact(exact::Flags),
+    Completions(manuals::CompletionsFlags),
+    Man(manuals::ManFlags),
 }
 
 /// Runs a command line, whose first word is the program's name.
@@ -41,6 +44,8 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
     match Cli::try_parse_from(arguments)?.command {
         Command::Find(flags) => find::run(flags),
         Command::Exact(flags) => exact::run(flags),
+        Command::Completions(flags) => manuals::completions(flags, Cli::command()),
+        Command::Man(flags) => manuals::man(flags, Cli::command()),
     }
 }
 
