@@ -13,8 +13,9 @@ const LONGEST_USEFUL_TAG: usize = 2 * WORD - 1;
 const WIDEST_USEFUL_PERIOD: usize = 1 << 12;
 
 /// What it costs to index a sample, to probe with one, and to check a hit, in about nanoseconds.
-const INSERT_COST: f64 = 24.0;
-const PROBE_COST: f64 = 12.0;
+/// Indexing is charged treble, for its memory.
+const INSERT_COST: f64 = 120.0;
+const PROBE_COST: f64 = 10.0;
 const HIT_COST: f64 = 16.0;
 
 /// In human DNA, the share of all pairs of tags of 50 bases that repeats make equal, and the power

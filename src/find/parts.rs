@@ -65,9 +65,13 @@ impl Thresholds {
         for &run in alignment.cigar.iter() {
             totals.push(totals[totals.len() - 1] + Counts::of_run(run, scores));
         }
-        let splitter = Splitter { thresholds: self, runs: &alignment.cigar, totals };
+        let surpluses = totals.iter().map(|&total| self.surplus(total)).collect();
+        let splitter = Splitter { surpluses, thresholds: self, runs: &alignment.cigar, totals };
         let mut leftovers = Vec::from([Range { start: 0, end: alignment.cigar.len() }]);
         while let Some(stretch) = leftovers.pop() {
+            if !self.is_large_enough(splitter.counts(stretch.clone())) {
+                continue;
+            }
             let parts = splitter.best_parts(stretch.clone());
             let mut free = stretch.start;
             for (&start, &end) in &parts {
@@ -91,6 +95,7 @@ struct Splitter<'a> {
     runs: &'a [Run],
     /// Of the runs before each index.
     totals: Vec<Counts>,
+    surpluses: Vec<i64>,
 }
 
 impl Splitter<'_> {
@@ -130,11 +135,11 @@ impl Splitter<'_> {
     /// edits, if that passes.
     fn longest_parts(&self, stretch: Range<usize>) -> Vec<Range<usize>> {
         let thresholds = self.thresholds;
-        let surplus = |index: usize| thresholds.surplus(self.totals[index]);
+        let surplus = |index: usize| self.surpluses[index];
         let matches: Vec<usize> = stretch.filter(|&index| self.runs[index].op == Op::Match).collect();
         // The earliest start with no more surplus than some value is one that set a new low.
         let mut lows: Vec<usize> = Vec::new();
-        let (mut parts, mut first) = (Vec::new(), 0);
+        let (mut parts, mut first, mut low) = (Vec::new(), 0, 0);
         for (number, &last) in matches.iter().enumerate() {
             if lows.last().is_none_or(|&low| surplus(last) < surplus(low)) {
                 lows.push(last);
@@ -144,7 +149,12 @@ impl Splitter<'_> {
             }
             let keeps_identity = |start: &usize| surplus(*start) <= surplus(last + 1);
             let start = match first {
-                0 => lows.get(lows.partition_point(|low| !keeps_identity(low))).copied(),
+                0 => {
+                    // The surplus moves little from one run to the next, and so does its place among the lows.
+                    low -= lows[..low].iter().rev().take_while(|low| keeps_identity(low)).count();
+                    low += lows[low..].iter().take_while(|low| !keeps_identity(low)).count();
+                    lows.get(low).copied()
+                }
                 _ => matches[first..=number].iter().copied().find(keeps_identity),
             };
             parts.extend(

@@ -11,10 +11,9 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use anyhow::Result;
-use bytemuck::Zeroable;
 use rayon::prelude::*;
 
-use super::table::{Bucket, Table, buckets_for, insert, partition_of, remainder_of};
+use super::table::{Partition, Table, partition_of, remainder_of};
 use super::{Chains, Keys, Link, MAX_SAMPLES, NO_KEY, Order};
 use crate::simd::{HugeArray, Kernel, Level, Simd, prefetch};
 
@@ -47,7 +46,7 @@ pub fn build(keys: &impl Keys, order: Order, keep_table: bool) -> Result<(Chains
 
     let size = |partition: usize| shares.iter().map(|shares| shares.of(partition).len()).sum();
     let sizes: Vec<usize> = (0..partitions).into_par_iter().map(size).collect();
-    let link = |partition: usize, buckets: &mut [Bucket]| {
+    let link = |partition: usize, buckets: Partition| {
         Level::best().run(LinkPartition {
             partition,
             buckets,
@@ -66,9 +65,7 @@ pub fn build(keys: &impl Keys, order: Order, keep_table: bool) -> Result<(Chains
             .for_each(|(partition, buckets)| link(partition, buckets));
     } else {
         sizes.par_iter().enumerate().for_each_init(Vec::new, |buckets, (partition, &size)| {
-            buckets.clear();
-            buckets.resize(buckets_for(size), Bucket::zeroed());
-            link(partition, buckets);
+            link(partition, Partition::transient(buckets, size));
         });
     }
 
@@ -116,7 +113,7 @@ fn sort_block(hashes: &[u64], partitions: usize, remainders: &mut [AtomicU32], p
 
 struct LinkPartition<'a> {
     partition: usize,
-    buckets: &'a mut [Bucket],
+    buckets: Partition<'a>,
     order: Order,
     shares: &'a [Shares],
     prev: &'a [AtomicU32],
@@ -128,7 +125,7 @@ impl Kernel for LinkPartition<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { partition, buckets, order, shares, prev, places } = self;
+        let Self { partition, mut buckets, order, shares, prev, places } = self;
         let in_whole = |(block, shares): (usize, &Shares)| {
             let share = shares.of(partition);
             block * BLOCK + share.start..block * BLOCK + share.end
@@ -150,7 +147,7 @@ impl Kernel for LinkPartition<'_> {
             for count in 0..prev.len() {
                 let index = if order == Order::Ascending { prev.len() - 1 - count } else { count };
                 let link = Link(first_link + u32::from(places[index]));
-                prev[index].store(insert(simd, buckets, prev[index].load(Relaxed), link).0, Relaxed);
+                prev[index].store(buckets.insert(simd, prev[index].load(Relaxed), link).0, Relaxed);
             }
         }
     }

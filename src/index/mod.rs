@@ -22,8 +22,8 @@ pub const MAX_SAMPLES: usize = u32::MAX as usize - 1;
 /// The hash of a sample that has no key.
 pub const NO_KEY: u64 = 0;
 
-/// Probes in flight at once.
-const PREFETCH_DISTANCE: usize = 16;
+/// Probes that go through each stage together, so that their cache misses overlap.
+const GROUP: usize = 64;
 
 /// Numbered samples, each with a hashed key or none.
 pub trait Keys: Sync {
@@ -119,6 +119,7 @@ impl Index {
 
     /// Replaces `heads` with the first link for each of `hashes`.
     pub fn probe(&self, hashes: &[u64], heads: &mut Vec<Link>) {
+        heads.clear();
         heads.resize(hashes.len(), Link::default());
         Level::best().run(Probe { table: &self.table, hashes, heads });
     }
@@ -135,12 +136,29 @@ impl Kernel for Probe<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        self.hashes.iter().take(PREFETCH_DISTANCE).for_each(|&hash| self.table.prefetch(hash));
-        for (index, (&hash, head)) in self.hashes.iter().zip(self.heads).enumerate() {
-            if let Some(&ahead) = self.hashes.get(index + PREFETCH_DISTANCE) {
-                self.table.prefetch(ahead);
+        let Self { table, hashes, heads } = self;
+        // Three groups are under way: one waits for the filter, one for its buckets, and one is read.
+        let (mut homes, mut passed) = ([[0; GROUP]; 2], [[0; GROUP]; 2]);
+        let (mut waiting, mut groups) = (0, hashes.chunks(GROUP));
+        let mut filtered: &[u64] = &[];
+        for round in 0..groups.len() + 2 {
+            let (this, other) = (round % 2, 1 - round % 2);
+            let fetched = groups.next().unwrap_or_default();
+            for (home, &hash) in homes[this].iter_mut().zip(fetched) {
+                *home = table.home(hash);
+                table.prefetch_filter(*home);
             }
-            *head = if hash == NO_KEY { Link::default() } else { self.table.get(simd, hash) };
+            let mut count = 0;
+            for (place, (&home, &hash)) in homes[other].iter().zip(filtered).enumerate() {
+                passed[this][count % GROUP] = place;
+                count += usize::from(table.may_hold(home, hash) & (hash != NO_KEY));
+            }
+            passed[this][..count].iter().for_each(|&place| table.prefetch_bucket(homes[other][place]));
+            for place in &passed[other][..waiting] {
+                let index = (round - 2) * GROUP + place;
+                heads[index] = table.get(simd, hashes[index]);
+            }
+            (filtered, waiting) = (fetched, count);
         }
     }
 }

@@ -1,4 +1,7 @@
 //! The two levels: partitions, and open addressing over buckets of one cache line.
+//!
+//! Most probes find nothing. Each bucket therefore has a word of a Bloom filter, in an array of its
+//! own that is small enough to stay near the processor, and only a probe that passes reads the bucket.
 
 use std::ops::Range;
 
@@ -13,7 +16,7 @@ const SLOTS: usize = 10;
 /// Samples for each bucket. Samples that share a key share a slot, so this is the load at worst.
 const LOAD: usize = 7;
 
-pub const BYTES_PER_SAMPLE: f64 = size_of::<Bucket>() as f64 / LOAD as f64;
+pub const BYTES_PER_SAMPLE: f64 = (size_of::<Bucket>() + size_of::<u64>()) as f64 / LOAD as f64;
 
 /// The first level of a hash.
 #[inline(always)]
@@ -28,7 +31,7 @@ pub fn remainder_of(hash: u64) -> u32 {
 }
 
 /// Buckets for a partition of `samples`. One slot at least stays free, which ends every probe.
-pub fn buckets_for(samples: usize) -> usize {
+fn buckets_for(samples: usize) -> usize {
     samples / LOAD + 1
 }
 
@@ -50,14 +53,20 @@ impl Bucket {
 }
 
 #[inline(always)]
-pub fn home(buckets: &[Bucket], remainder: u32) -> usize {
-    ((u64::from(remainder) * buckets.len() as u64) >> 32) as usize
+fn home(buckets: usize, remainder: u32) -> usize {
+    ((u64::from(remainder) * buckets as u64) >> 32) as usize
+}
+
+/// The bits that a key sets in its word of the filter.
+#[inline(always)]
+fn filter_bits(remainder: u32) -> u64 {
+    1 << (remainder & 63) | 1 << (remainder >> 6 & 63) | 1 << (remainder >> 12 & 63)
 }
 
 /// The bucket and the slot that hold a key, or that would.
 #[inline(always)]
 fn locate<S: Simd>(simd: S, buckets: &[Bucket], remainder: u32) -> (usize, usize) {
-    let mut index = home(buckets, remainder);
+    let mut index = home(buckets.len(), remainder);
     loop {
         let slot = buckets[index].slot(simd, remainder as u16);
         if slot < SLOTS {
@@ -67,20 +76,40 @@ fn locate<S: Simd>(simd: S, buckets: &[Bucket], remainder: u32) -> (usize, usize
     }
 }
 
-/// Makes `link` the head of its key's chain, and returns the head before. A free slot holds the
-/// end of a chain, so a new key and a known one take the same steps.
-#[inline(always)]
-pub fn insert<S: Simd>(simd: S, buckets: &mut [Bucket], remainder: u32, link: Link) -> Link {
-    let (index, slot) = locate(simd, buckets, remainder);
-    let bucket = &mut buckets[index];
-    bucket.tags[slot] = remainder as u16;
-    bucket.used = bucket.used.max(slot as u32 + 1);
-    Link(std::mem::replace(&mut bucket.heads[slot], link.0))
+/// A partition being filled.
+pub struct Partition<'a> {
+    buckets: &'a mut [Bucket],
+    /// Empty if no probe will come.
+    filter: &'a mut [u64],
+}
+
+impl<'a> Partition<'a> {
+    /// One that lives in `buckets` only until its chains are linked.
+    pub fn transient(buckets: &'a mut Vec<Bucket>, samples: usize) -> Self {
+        buckets.clear();
+        buckets.resize(buckets_for(samples), Bucket::zeroed());
+        Self { buckets, filter: &mut [] }
+    }
+
+    /// Makes `link` the head of its key's chain, and returns the head before. A free slot holds the
+    /// end of a chain, so a new key and a known one take the same steps.
+    #[inline(always)]
+    pub fn insert<S: Simd>(&mut self, simd: S, remainder: u32, link: Link) -> Link {
+        if let Some(word) = self.filter.get_mut(home(self.buckets.len(), remainder)) {
+            *word |= filter_bits(remainder);
+        }
+        let (index, slot) = locate(simd, self.buckets, remainder);
+        let bucket = &mut self.buckets[index];
+        bucket.tags[slot] = remainder as u16;
+        bucket.used = bucket.used.max(slot as u32 + 1);
+        Link(std::mem::replace(&mut bucket.heads[slot], link.0))
+    }
 }
 
 pub struct Table {
     partitions: Vec<Range<usize>>,
     buckets: HugeArray<Bucket>,
+    filter: HugeArray<u64>,
 }
 
 impl Table {
@@ -93,28 +122,50 @@ impl Table {
             start..end
         };
         let partitions = sizes.iter().map(next_range).collect();
-        Ok(Self { partitions, buckets: HugeArray::zeroed(end)? })
+        Ok(Self { partitions, buckets: HugeArray::zeroed(end)?, filter: HugeArray::zeroed(end)? })
     }
 
-    pub fn partitions_mut(&mut self) -> Vec<&mut [Bucket]> {
-        let mut rest = &mut self.buckets[..];
-        self.partitions.iter().filter_map(|range| rest.split_off_mut(..range.len())).collect()
+    pub fn partitions_mut(&mut self) -> Vec<Partition<'_>> {
+        let (mut buckets, mut filter) = (&mut self.buckets[..], &mut self.filter[..]);
+        let next = |range: &Range<usize>| {
+            Some(Partition {
+                buckets: buckets.split_off_mut(..range.len())?,
+                filter: filter.split_off_mut(..range.len())?,
+            })
+        };
+        self.partitions.iter().filter_map(next).collect()
     }
 
     #[inline(always)]
-    fn partition(&self, hash: u64) -> &[Bucket] {
-        &self.buckets[self.partitions[partition_of(hash, self.partitions.len())].clone()]
+    fn partition(&self, hash: u64) -> Range<usize> {
+        self.partitions[partition_of(hash, self.partitions.len())].clone()
+    }
+
+    /// The number of the bucket at which a probe begins.
+    #[inline(always)]
+    pub fn home(&self, hash: u64) -> usize {
+        let Range { start, end } = self.partition(hash);
+        start + home(end - start, remainder_of(hash))
     }
 
     #[inline(always)]
-    pub fn prefetch(&self, hash: u64) {
-        let buckets = self.partition(hash);
-        prefetch(buckets, home(buckets, remainder_of(hash)));
+    pub fn prefetch_filter(&self, home: usize) {
+        prefetch(&self.filter, home);
+    }
+
+    #[inline(always)]
+    pub fn may_hold(&self, home: usize, hash: u64) -> bool {
+        filter_bits(remainder_of(hash)) & !self.filter[home] == 0
+    }
+
+    #[inline(always)]
+    pub fn prefetch_bucket(&self, home: usize) {
+        prefetch(&self.buckets, home);
     }
 
     #[inline(always)]
     pub fn get<S: Simd>(&self, simd: S, hash: u64) -> Link {
-        let buckets = self.partition(hash);
+        let buckets = &self.buckets[self.partition(hash)];
         let (index, slot) = locate(simd, buckets, remainder_of(hash));
         Link(buckets[index].heads[slot])
     }

@@ -15,6 +15,9 @@ use tempfile::TempPath;
 /// Records that one thread renders, and compresses, in one go.
 const RECORDS_PER_BLOCK: usize = 1024;
 
+/// Bytes.
+const USUAL_LINE: usize = 96;
+
 /// Blocks held in memory at once, for each thread.
 const BLOCKS_PER_THREAD: usize = 4;
 
@@ -90,7 +93,7 @@ impl Output {
     ) -> Result<()> {
         for records in records.chunks(RECORDS_PER_BLOCK * BLOCKS_PER_THREAD * rayon::current_num_threads()) {
             let render_block = |records: &[Record]| {
-                let mut text = Vec::new();
+                let mut text = Vec::with_capacity(records.len() * USUAL_LINE);
                 records.iter().for_each(|record| render(record, &mut text));
                 self.encode(text)
             };

@@ -12,6 +12,9 @@ use crate::index::{Keys, NO_KEY};
 use crate::sequence::{Genome, Packed, Runs, WORD, low_bits};
 use crate::simd::Level;
 
+/// Samples that are hashed together.
+const GROUP: usize = 64;
+
 pub struct TagKeys<'a> {
     bases: &'a Packed,
     /// Bases on each side of the middle one.
@@ -32,30 +35,37 @@ impl<'a> TagKeys<'a> {
         }
     }
 
+    /// Reading the words is a loop apart from mixing them, so that the compiler can vectorise the mixing.
     #[inline(always)]
-    fn hash(&self, pivot: usize) -> u64 {
-        let (is_reverse, length) = (self.bases.is_pyrimidine(pivot), 2 * self.reach + 1);
-        let mut hash = 0_u64;
+    fn hash_group(&self, first_sample: usize, out: &mut [u64]) {
+        let length = 2 * self.reach + 1;
+        let (mut hashes, mut is_reverse) = ([0; GROUP], [0; GROUP]);
+        let (mut pyrimidine, mut strong) = ([0; GROUP], [0; GROUP]);
         for done in (0..length).step_by(WORD) {
-            let offset = select_unpredictable(
-                is_reverse,
-                pivot + self.reach + 1 - done - WORD,
-                pivot - self.reach + done,
-            );
-            let word = self.bases.word(offset);
-            let (word, mask) =
-                (select_unpredictable(is_reverse, word.reverse_complement(), word), low_bits(length - done));
-            hash = mix(mix(hash ^ word.pyrimidine & mask, MIXERS[0]) ^ word.strong & mask, MIXERS[1]);
+            for lane in 0..out.len().min(GROUP) {
+                let pivot = (first_sample + lane) * self.step;
+                is_reverse[lane] = u64::from(self.bases.is_pyrimidine(pivot));
+                let (forward, reverse) = (pivot - self.reach + done, pivot + self.reach + 1 - done - WORD);
+                let word = self.bases.word(select_unpredictable(is_reverse[lane] == 1, reverse, forward));
+                (pyrimidine[lane], strong[lane]) = (word.pyrimidine, word.strong);
+            }
+            let mask = low_bits(length - done);
+            for lane in 0..GROUP {
+                let read = |forward: u64, reverse: u64| {
+                    select_unpredictable(is_reverse[lane] == 1, reverse.reverse_bits(), forward) & mask
+                };
+                let hash = mix(hashes[lane] ^ read(pyrimidine[lane], !pyrimidine[lane]), MIXERS[0]);
+                hashes[lane] = mix(mix(hash, MIXERS[1]) ^ read(strong[lane], strong[lane]), MIXERS[2]);
+            }
         }
-        hash.wrapping_mul(MIXERS[2]) | 1
+        out.iter_mut().zip(hashes).for_each(|(out, hash)| *out = hash.wrapping_mul(MIXERS[3]) | 1);
     }
 }
 
-/// Every bit of `value` reaches every bit of the result.
 #[inline(always)]
 fn mix(value: u64, mixer: u64) -> u64 {
-    let product = u128::from(value) * u128::from(mixer);
-    product as u64 ^ (product >> 64) as u64
+    let product = value.wrapping_mul(mixer);
+    product ^ product >> 32
 }
 
 impl Keys for TagKeys<'_> {
@@ -70,8 +80,10 @@ impl Keys for TagKeys<'_> {
             #[inline(always)]
             || {
                 for run in self.pivots.within(samples.start * self.step..samples.end * self.step) {
-                    for sample in samples_in(run, self.step) {
-                        hashes[sample - samples.start] = self.hash(sample * self.step);
+                    let Range { start, end } = samples_in(run, self.step);
+                    let hashes = &mut hashes[start - samples.start..end - samples.start];
+                    for (first_sample, group) in (start..).step_by(GROUP).zip(hashes.chunks_mut(GROUP)) {
+                        self.hash_group(first_sample, group);
                     }
                 }
             },
