@@ -171,7 +171,7 @@ impl<'a> Scanner<'a> {
         let query_pivot = |walker: Walker| (first_sample + walker.number as usize) * steps.query;
         let target_pivot = |link: Link| origin + link.sample() * steps.target;
         let prefetch = |walker: &Walker| {
-            chains.prefetch(walker.link.sample());
+            chains.prefetch(walker.link);
             target.bases.prefetch(target_pivot(walker.link) - reach - WORD);
             target.bases.prefetch(target_pivot(walker.link) + reach + 1);
         };
@@ -197,7 +197,7 @@ impl<'a> Scanner<'a> {
             self.survivors[survived] = (place as u32, walker.link);
             survived += usize::from(is_in_reach & (agreeing >= needed));
             self.walkers[place].link =
-                select_unpredictable(is_in_reach, chains.after(walker.link.sample()), Link::default());
+                select_unpredictable(is_in_reach, chains.follow(walker.link), Link::default());
         }
 
         for survivor in 0..survived {

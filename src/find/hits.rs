@@ -185,7 +185,7 @@ impl<'a> Scanner<'a> {
         let offset = |link: Link| (block.start + link.sample()) * step;
         let only_later = inputs.is_self_comparison();
         let prefetch = |walker: &Walker| {
-            chains.prefetch(walker.link.sample());
+            chains.prefetch(walker.link);
             bases.prefetch(offset(walker.link) - FLANK);
         };
 
@@ -212,7 +212,7 @@ impl<'a> Scanner<'a> {
                 differences.mismatches.count_ones() + differences.transversions.count_ones() <= limit,
             );
 
-            let link = chains.after(walker.link.sample());
+            let link = chains.follow(walker.link);
             walkers[walking] = Walker { link, ..walker };
             walking += usize::from(!link.is_end());
         }
@@ -242,7 +242,7 @@ impl<'a> Scanner<'a> {
                             && look_tandem(inputs.target.bases(), first, second)
                 };
                 walkers.retain(|walker| {
-                    let next = lookup.chains().after(walker.link.sample());
+                    let next = lookup.chains().follow(walker.link);
                     next.is_end() || !is_tandem(walker.link, next)
                 });
             }

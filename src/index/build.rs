@@ -26,7 +26,10 @@ const PARTITION_SAMPLES: usize = 1 << 16;
 const MAX_PARTITIONS: usize = 1024;
 
 /// Blocks ahead of the current one whose share is prefetched.
-const BLOCKS_AHEAD: usize = 2;
+const BLOCKS_AHEAD: usize = 3;
+
+/// The buckets of a partition larger than this are prefetched too.
+const CACHED_BYTES: usize = 1 << 20;
 
 /// Without `keep_table`, the table comes back empty.
 pub fn build(keys: &impl Keys, order: Order, keep_table: bool) -> Result<(Chains, Table)> {
@@ -141,6 +144,9 @@ impl Kernel for LinkPartition<'_> {
                     prefetch(prev, index);
                     prefetch(places, index);
                 }
+            }
+            if let Some(next) = ranges.get(visit + 1).filter(|_| buckets.bytes() > CACHED_BYTES) {
+                prev[next.clone()].iter().for_each(|remainder| buckets.prefetch(remainder.load(Relaxed)));
             }
             let first_link = (range.start / BLOCK * BLOCK + 1) as u32;
             let (prev, places) = (&prev[range.clone()], &places[range.clone()]);

@@ -8,6 +8,7 @@
 mod build;
 mod table;
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -17,7 +18,11 @@ use crate::simd::{HugeArray, Kernel, Level, Simd, prefetch};
 use table::Table;
 
 /// The most samples that one index holds.
-pub const MAX_SAMPLES: usize = u32::MAX as usize - 1;
+pub const MAX_SAMPLES: usize = GOES_ON as usize - 2;
+
+/// Set in a link if the chain goes on after its sample. Most chains do not, and this spares them a
+/// cache miss to learn so.
+const GOES_ON: u32 = 1 << 31;
 
 /// The hash of a sample that has no key.
 pub const NO_KEY: u64 = 0;
@@ -65,7 +70,13 @@ impl Link {
     /// Meaningless at the end of a chain.
     #[inline(always)]
     pub fn sample(self) -> usize {
-        self.0.wrapping_sub(1) as usize
+        (self.0 & !GOES_ON).wrapping_sub(1) as usize
+    }
+
+    /// Where `prev` says what comes next. For the last of a chain, a place that is surely in cache.
+    #[inline(always)]
+    fn place_of_next(self) -> usize {
+        select_unpredictable(self.0 & GOES_ON != 0, self.sample(), 0)
     }
 }
 
@@ -97,9 +108,16 @@ impl Chains {
         Link(self.prev[sample].load(Relaxed))
     }
 
+    /// As [`Self::after`] the sample of `link`.
     #[inline(always)]
-    pub fn prefetch(&self, sample: usize) {
-        prefetch(&self.prev, sample);
+    pub fn follow(&self, link: Link) -> Link {
+        select_unpredictable(link.0 & GOES_ON != 0, self.after(link.place_of_next()), Link::default())
+    }
+
+    /// Asks for the memory that [`Self::follow`] will read.
+    #[inline(always)]
+    pub fn prefetch(&self, link: Link) {
+        prefetch(&self.prev, link.place_of_next());
     }
 }
 
@@ -202,7 +220,7 @@ mod tests {
             let mut heads = Vec::new();
             for (hash, mut samples) in expected {
                 index.probe(&[hash], &mut heads);
-                let links = successors(Some(heads[0]), |link| (!link.is_end()).then(|| chains.after(link.sample())));
+                let links = successors(Some(heads[0]), |link| (!link.is_end()).then(|| chains.follow(*link)));
                 if !is_ascending {
                     samples.reverse();
                 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use anyhow::Result;
 use bytemuck::{Pod, Zeroable};
 
-use super::Link;
+use super::{GOES_ON, Link};
 use crate::simd::{HugeArray, Simd, prefetch};
 
 const SLOTS: usize = 10;
@@ -102,7 +102,18 @@ impl<'a> Partition<'a> {
         let bucket = &mut self.buckets[index];
         bucket.tags[slot] = remainder as u16;
         bucket.used = bucket.used.max(slot as u32 + 1);
-        Link(std::mem::replace(&mut bucket.heads[slot], link.0))
+        let before = Link(bucket.heads[slot]);
+        bucket.heads[slot] = link.0 | (u32::from(!before.is_end()) * GOES_ON);
+        before
+    }
+
+    pub fn bytes(&self) -> usize {
+        size_of_val(self.buckets)
+    }
+
+    #[inline(always)]
+    pub fn prefetch(&self, remainder: u32) {
+        prefetch(self.buckets, home(self.buckets.len(), remainder));
     }
 }
 

@@ -3,7 +3,7 @@
 use super::genome::Segment;
 use super::packed::PADDING;
 use super::{Genome, Packed, WORD, Word, low_bits};
-use crate::simd::{Kernel, Level, Simd};
+use crate::simd::{Kernel, Level, Simd, onto_huge_pages};
 
 pub struct GenomeBuilder {
     /// Complete but for its bases.
@@ -51,8 +51,7 @@ impl GenomeBuilder {
 
     pub fn finish(mut self) -> Genome {
         self.words.resize(self.words.len() + PADDING / WORD + 1, Word::default());
-        self.words.shrink_to_fit();
-        Genome { bases: Packed::new(self.words), ..self.genome }
+        Genome { bases: Packed::new(onto_huge_pages(self.words)), ..self.genome }
     }
 
     #[inline(always)]

@@ -21,7 +21,7 @@ pub fn low_bits(count: usize) -> u64 {
 }
 
 /// 64 bases, the first in the lowest bit.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, bytemuck::Zeroable)]
 #[repr(align(16))]
 pub struct Word {
     /// C or T.

@@ -7,6 +7,8 @@ use anyhow::{Context, Result};
 use bytemuck::Zeroable;
 use memmap2::MmapMut;
 
+const HUGE_PAGE: usize = 2 << 20;
+
 /// Asks for the cache line of `items[index]`. An index out of bounds is harmless.
 #[inline(always)]
 pub fn prefetch<T>(items: &[T], index: usize) {
@@ -23,6 +25,28 @@ pub fn prefetch<T>(items: &[T], index: usize) {
         std::arch::asm!("prfm pldl1keep, [{}]", in(reg) address, options(nostack, readonly, preserves_flags));
     }
     let _ = address;
+}
+
+/// The same items on huge pages, where the system has them. They move a part at a time, so that
+/// they never take their memory twice.
+pub fn onto_huge_pages<T: Copy + Zeroable>(mut items: Vec<T>) -> Vec<T> {
+    let mut moved: Vec<T> = bytemuck::zeroed_vec(items.len());
+    #[cfg(target_os = "linux")]
+    {
+        use nix::sys::mman::{MmapAdvise, madvise};
+        let skipped = moved.as_ptr().align_offset(HUGE_PAGE).min(moved.len());
+        let pages = &mut moved[skipped..];
+        let bytes = size_of_val(pages) / HUGE_PAGE * HUGE_PAGE;
+        // SAFETY: the range lies within `moved`, and this advice changes no byte of it.
+        let _ = unsafe { madvise(std::ptr::NonNull::from(pages).cast(), bytes, MmapAdvise::MADV_HUGEPAGE) };
+    }
+    for part in moved.rchunks_mut(HUGE_PAGE / size_of::<T>()) {
+        let kept = items.len() - part.len();
+        part.copy_from_slice(&items[kept..]);
+        items.truncate(kept);
+        items.shrink_to_fit();
+    }
+    moved
 }
 
 /// A zeroed array on huge pages, where the system has them. Untouched pages take no memory.

@@ -13,7 +13,7 @@ mod portable;
 
 use std::sync::OnceLock;
 
-pub use memory::{HugeArray, prefetch};
+pub use memory::{HugeArray, onto_huge_pages, prefetch};
 
 /// Scores in one vector.
 pub const LANES: usize = 32;
