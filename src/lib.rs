@@ -10,6 +10,7 @@ mod index;
 mod input;
 mod output;
 mod run;
+mod search;
 mod seed;
 mod sequence;
 mod simd;

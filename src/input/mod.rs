@@ -4,18 +4,27 @@
 //! [`sniff`] says what they are, [`tidy`] rewrites them as strict FASTA, and [`fasta`] has
 //! needletail split that into records.
 
+mod alignment;
 mod compression;
 mod fasta;
 mod letters;
+mod lines;
+mod patterns;
+mod samples;
 mod sniff;
 mod source;
 mod tidy;
+mod variants;
 
 use std::io::{self, BufRead, Cursor, Read};
 
+pub use alignment::read_alignment;
 pub use fasta::{Records, read_genome, read_records};
 pub use letters::Alphabet;
+pub use patterns::read_patterns;
+pub use samples::Selection;
 pub use source::{display_name, is_stdin};
+pub use variants::{Tally, read_variants};
 
 type Bytes = Box<dyn BufRead + Send>;
 

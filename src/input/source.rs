@@ -32,7 +32,7 @@ pub fn open(path: &Path) -> Result<Bytes> {
         _ => anyhow!("cannot open it: {error}"),
     })?;
     let metadata = file.metadata()?;
-    ensure!(!metadata.is_dir(), "this is a folder (a directory); name a FASTA file in it");
+    ensure!(!metadata.is_dir(), "this is a folder (a directory); name a file in it");
     if metadata.is_file() && metadata.len() > 0 {
         // SAFETY: the map is only read, once, and every byte is copied before it is judged. As
         // with any mapping, another program that truncates the file meanwhile ends this one.

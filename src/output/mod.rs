@@ -4,6 +4,7 @@ mod bedpe;
 mod fields;
 mod file;
 mod maf;
+mod occurrences;
 mod paf;
 mod rows;
 mod text;
@@ -11,6 +12,7 @@ mod text;
 use anyhow::Result;
 
 pub use file::{Output, format_extension};
+pub use occurrences::OccurrenceTable;
 
 use crate::extend::Pair;
 use crate::sequence::{Inputs, Span, offsets_of};

@@ -17,7 +17,7 @@ pub use builder::GenomeBuilder;
 pub use genome::{Genome, Position, Span};
 pub use packed::{Differences, Packed, WORD, Word, low_bits};
 pub use ray::{Ray, Site, offsets_of};
-pub use region::restrict;
+pub use region::{region_offsets, restrict};
 pub use runs::Runs;
 
 /// How the second copy of a pair lies relative to the first.

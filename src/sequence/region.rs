@@ -18,23 +18,47 @@ pub fn restrict(genomes: &mut [Genome], regions: &[String]) -> Result<()> {
     }
     let mut used = vec![false; regions.len()];
     for genome in genomes {
-        let numbers = genome.records().enumerate().map(|(number, (name, _))| (name, number)).collect();
-        let mut kept = Vec::new();
-        for (region, used) in regions.iter().zip(&mut used) {
-            let Some((record, range)) = resolve(region, &numbers)? else { continue };
-            let length = genome.segments[record].record_length;
-            ensure!(
-                range.start < length.max(1),
-                "--region {region} starts after the end of its record, which has {length} bases"
-            );
-            kept.push((record, range.start..range.end.min(length)));
-            *used = true;
-        }
+        let kept = parts_of(genome, regions, &mut used)?;
         if !kept.is_empty() {
             *genome = copy_parts(genome, kept);
         }
     }
-    if let Some((region, _)) = regions.iter().zip(used).find(|(_, used)| !used) {
+    check_used(regions, &used)
+}
+
+/// The offsets of the regions in a genome that stays whole, or all its offsets if there are none.
+pub fn region_offsets(genome: &Genome, regions: &[String]) -> Result<Runs> {
+    if regions.is_empty() {
+        return Ok(std::iter::once(genome.offsets()).collect());
+    }
+    let (mut used, mut offsets) = (vec![false; regions.len()], Runs::default());
+    for (record, range) in parts_of(genome, regions, &mut used)? {
+        let first = genome.segments[record].offsets.start;
+        offsets.push(first + range.start..first + range.end);
+    }
+    check_used(regions, &used).map(|()| offsets)
+}
+
+/// The record and the range of each region that `genome` has, in order. Marks those as `used`.
+fn parts_of(genome: &Genome, regions: &[String], used: &mut [bool]) -> Result<Vec<(usize, Range<usize>)>> {
+    let numbers = genome.records().enumerate().map(|(number, (name, _))| (name, number)).collect();
+    let mut parts = Vec::new();
+    for (region, used) in regions.iter().zip(used) {
+        let Some((record, range)) = resolve(region, &numbers)? else { continue };
+        let length = genome.segments[record].record_length;
+        ensure!(
+            range.start < length.max(1),
+            "--region {region} starts after the end of its record, which has {length} bases"
+        );
+        parts.push((record, range.start..range.end.min(length)));
+        *used = true;
+    }
+    parts.sort_by_key(|(record, range)| (*record, range.start));
+    Ok(parts)
+}
+
+fn check_used(regions: &[String], used: &[bool]) -> Result<()> {
+    if let Some((region, _)) = regions.iter().zip(used).find(|(_, used)| !**used) {
         bail!("--region {region} names no record; a record's name is its header up to the first blank");
     }
     Ok(())
@@ -74,8 +98,7 @@ fn parse_range(text: &str) -> Option<Range<usize>> {
     (!range.is_empty()).then_some(range)
 }
 
-fn copy_parts(genome: &Genome, mut parts: Vec<(usize, Range<usize>)>) -> Genome {
-    parts.sort_by_key(|(record, range)| (*record, range.start));
+fn copy_parts(genome: &Genome, parts: Vec<(usize, Range<usize>)>) -> Genome {
     let mut builder = GenomeBuilder::default();
     for parts in parts.chunk_by(|a, b| a.0 == b.0) {
         let segment = &genome.segments[parts[0].0];

@@ -1,0 +1,73 @@
+//! Text a line at a time, however it was saved.
+
+use std::io::{self, BufRead};
+use std::ops::Range;
+
+use memchr::memchr2;
+
+use super::Bytes;
+use super::letters::BYTE_ORDER_MARK;
+
+/// What ends a DOS file.
+const END_OF_FILE: &[u8] = b"\x1a";
+
+pub struct Lines {
+    bytes: Bytes,
+    line: Vec<u8>,
+    text: Range<usize>,
+    number: u64,
+    after_carriage_return: bool,
+}
+
+impl Lines {
+    pub fn new(bytes: Bytes) -> Self {
+        Self { bytes, line: Vec::new(), text: 0..0, number: 0, after_carriage_return: false }
+    }
+
+    /// Moves to the next line that is not blank, if there is one.
+    pub fn advance(&mut self) -> io::Result<bool> {
+        while self.read_line()? {
+            let line = self.line.strip_suffix(END_OF_FILE).unwrap_or(&self.line).trim_ascii_end();
+            let text = line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line).trim_ascii_start();
+            self.text = line.len() - text.len()..line.len();
+            if !text.is_empty() {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The line, without a byte-order mark or white space around it.
+    pub fn text(&self) -> &[u8] {
+        &self.line[self.text.clone()]
+    }
+
+    /// From 1.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    /// A line ends with LF, CRLF, CR or the input.
+    fn read_line(&mut self) -> io::Result<bool> {
+        self.line.clear();
+        self.number += 1;
+        if std::mem::take(&mut self.after_carriage_return) && self.bytes.fill_buf()?.starts_with(b"\n") {
+            self.bytes.consume(1);
+        }
+        loop {
+            let buffer = self.bytes.fill_buf()?;
+            if let Some(end) = memchr2(b'\n', b'\r', buffer) {
+                self.line.extend_from_slice(&buffer[..end]);
+                self.after_carriage_return = buffer[end] == b'\r';
+                self.bytes.consume(end + 1);
+                return Ok(true);
+            }
+            let count = buffer.len();
+            if count == 0 {
+                return Ok(!self.line.is_empty());
+            }
+            self.line.extend_from_slice(buffer);
+            self.bytes.consume(count);
+        }
+    }
+}

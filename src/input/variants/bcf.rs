@@ -1,0 +1,267 @@
+//! The binary format, version 2. Only contigs, alleles and GT are decoded.
+
+use std::io::{BufRead, Read};
+
+use anyhow::{Context, Result, bail, ensure};
+use rustc_hash::FxHashMap;
+
+use super::calls::Calls;
+use super::{Format, Record, vcf};
+use crate::input::Bytes;
+
+pub const MAGIC: &[u8] = b"BCF";
+
+const TRUNCATED: &str = "the BCF data is truncated; fetch or write the file again";
+const CORRUPT: &str = "the BCF data is corrupt; fetch or write the file again";
+
+/// A record's length of REF and its QUAL, which lie between its position and its counts.
+const UNUSED_BYTES: usize = 8;
+
+/// `0|0` and `0/0` at a byte an allele. An allele is its number plus one, above a bit for its phase.
+const REFERENCES: [[u8; 2]; 3] = [[2, 3], [2, 2], [3, 3]];
+
+pub struct Reader {
+    bytes: Bytes,
+    samples: Vec<Vec<u8>>,
+    contigs: Dictionary,
+    /// The number of the key GT.
+    genotype_key: Option<u32>,
+    /// Of the last record, from 1.
+    number: u64,
+    shared: Vec<u8>,
+    individual: Vec<u8>,
+    field_count: u8,
+}
+
+impl Reader {
+    pub fn new(mut bytes: Bytes) -> Result<Self> {
+        let mut text = Vec::new();
+        read_block(&mut bytes, MAGIC.len() as u32 + 6, &mut text)?;
+        let mut start = Cursor(&text[MAGIC.len()..]);
+        let [major, minor] = start.array().context(CORRUPT)?;
+        ensure!(major == 2, "this is BCF {major}.{minor}, and only version 2 is read; convert it to VCF");
+        let length = start.word().context(CORRUPT)?;
+        read_block(&mut bytes, length, &mut text)?;
+
+        let (mut contigs, mut keys, mut samples) = (Dictionary::default(), Dictionary::default(), None);
+        keys.define(b"ID=PASS");
+        for line in text.split(|byte| b"\n\0".contains(byte)).map(<[u8]>::trim_ascii) {
+            let attributes = |start: &str| line.strip_prefix(start.as_bytes())?.strip_suffix(b">");
+            if let Some(attributes) = attributes("##contig=<") {
+                contigs.define(attributes);
+            } else if let Some(attributes) =
+                ["##FILTER=<", "##INFO=<", "##FORMAT=<"].into_iter().find_map(attributes)
+            {
+                keys.define(attributes);
+            } else if vcf::is_column_header(line) {
+                samples = Some(vcf::samples_of(line)?);
+            }
+        }
+        let (samples, genotype_key) = (samples.context(CORRUPT)?, keys.numbers.get(&b"GT"[..]).copied());
+        Ok(Self {
+            bytes,
+            samples,
+            contigs,
+            genotype_key,
+            number: 0,
+            shared: text,
+            individual: Vec::new(),
+            field_count: 0,
+        })
+    }
+
+    fn decode_shared(&mut self, record: &mut Record) -> Option<()> {
+        let mut shared = Cursor(&self.shared);
+        self.contigs.names.get(&shared.word()?)?.clone_into(&mut record.contig);
+        record.position = shared.word()?.wrapping_add(1).into();
+        shared.take(UNUSED_BYTES)?;
+        let allele_count = shared.word()? >> 16;
+        let [low, middle, high, field_count] = shared.array()?;
+        self.field_count = field_count;
+        let sample_count = u32::from_le_bytes([low, middle, high, 0]) as usize;
+
+        let _id = shared.string()?;
+        record.alleles.clear();
+        for _ in 0..allele_count {
+            record.alleles.push(shared.string()?.to_vec());
+        }
+        (field_count == 0 || sample_count == self.samples.len()).then_some(())
+    }
+
+    /// The type of the field GT and all its values, if the record has it.
+    fn genotypes(&self) -> Option<Option<(Type, &[u8])>> {
+        let mut individual = Cursor(&self.individual);
+        for _ in 0..self.field_count {
+            let (key, kind) = (individual.count()?, individual.kind()?);
+            let values = individual.take(kind.bytes()?.checked_mul(self.samples.len())?)?;
+            if Some(key) == self.genotype_key {
+                return Some((!values.is_empty()).then_some((kind, values)));
+            }
+        }
+        Some(None)
+    }
+}
+
+impl Format for Reader {
+    fn samples(&self) -> &[Vec<u8>] {
+        &self.samples
+    }
+
+    fn read_record(&mut self, record: &mut Record) -> Result<bool> {
+        self.number += 1;
+        if self.bytes.fill_buf()?.is_empty() {
+            return Ok(false);
+        }
+        read_block(&mut self.bytes, 8, &mut self.shared)?;
+        let mut lengths = Cursor(&self.shared);
+        let (shared, individual) = lengths.word().zip(lengths.word()).context(CORRUPT)?;
+        read_block(&mut self.bytes, shared, &mut self.shared)?;
+        read_block(&mut self.bytes, individual, &mut self.individual)?;
+        self.decode_shared(record).context(CORRUPT)?;
+        Ok(true)
+    }
+
+    fn read_calls(&self, calls: &mut Calls) -> Result<()> {
+        let Some((kind, values)) = self.genotypes().context(CORRUPT)? else { return calls.add_all_missing() };
+        let mut alleles = Vec::new();
+        let mut add = |column: usize, genotype: &[u8]| {
+            let is_phased = decode_genotype(genotype, kind.size, &mut alleles)?;
+            calls.add(column, &alleles, is_phased)
+        };
+        if (kind.size, kind.count) != (1, 2) {
+            let mut genotypes = values.chunks_exact(kind.size * kind.count).enumerate();
+            return genotypes.try_for_each(|(column, genotype)| add(column, genotype));
+        }
+        let is_reference =
+            |genotype: &[u8; 2]| REFERENCES.iter().fold(false, |any, known| any | (known == genotype));
+        for (first, group) in (0..).step_by(16).zip(values.as_chunks::<2>().0.chunks(16)) {
+            // No early exit, so that this compiles to vector compares.
+            if !group.iter().fold(true, |all, genotype| all & is_reference(genotype)) {
+                let mut others = (first..).zip(group).filter(|(_, genotype)| !is_reference(genotype));
+                others.try_for_each(|(column, genotype)| add(column, genotype))?;
+            }
+        }
+        Ok(())
+    }
+
+    fn place(&self) -> String {
+        format!("record {}", self.number)
+    }
+}
+
+/// Fills `alleles` from integers of `size` bytes, and tells whether they are phased.
+#[inline(always)]
+fn decode_genotype(genotype: &[u8], size: usize, alleles: &mut Vec<Option<usize>>) -> Result<bool> {
+    let missing = 1 << (8 * size - 1);
+    let (end_of_vector, mut is_phased) = (missing + 1, true);
+    alleles.clear();
+    for value in genotype.chunks_exact(size).map(unsigned).take_while(|&value| value != end_of_vector) {
+        if value > missing {
+            bail!(CORRUPT);
+        }
+        is_phased &= alleles.is_empty() || value & 1 == 1;
+        alleles.push(((value & !missing) as usize >> 1).checked_sub(1));
+    }
+    Ok(is_phased)
+}
+
+#[inline(always)]
+fn unsigned(bytes: &[u8]) -> u32 {
+    bytes.iter().rev().fold(0, |value, &byte| value << 8 | u32::from(byte))
+}
+
+/// The buffer grows with the data, and not with a length that may be corrupt.
+fn read_block(bytes: &mut Bytes, length: u32, block: &mut Vec<u8>) -> Result<()> {
+    block.clear();
+    ensure!(bytes.take(length.into()).read_to_end(block)? == length as usize, TRUNCATED);
+    Ok(())
+}
+
+/// Names that records refer to by number: their IDX, or else their rank in the header.
+#[derive(Default)]
+struct Dictionary {
+    names: FxHashMap<u32, Vec<u8>>,
+    numbers: FxHashMap<Vec<u8>, u32>,
+    next: u32,
+}
+
+impl Dictionary {
+    /// Takes what a header line has between `<` and `>`.
+    fn define(&mut self, attributes: &[u8]) {
+        let value_of = |key: &[u8]| {
+            let (mut is_quoted, mut is_escaped) = (false, false);
+            let is_separator = |&byte: &u8| {
+                is_quoted ^= byte == b'"' && !is_escaped;
+                is_escaped = byte == b'\\' && !is_escaped;
+                byte == b',' && !is_quoted
+            };
+            attributes.split(is_separator).find_map(|attribute| attribute.trim_ascii().strip_prefix(key))
+        };
+        let Some(name) = value_of(b"ID=").filter(|name| !self.numbers.contains_key(*name)) else { return };
+        let number = value_of(b"IDX=").and_then(|digits| str::from_utf8(digits).ok()?.parse().ok());
+        let number = number.unwrap_or(self.next);
+        self.next = self.next.max(number.saturating_add(1));
+        self.names.insert(number, name.to_vec());
+        self.numbers.insert(name.to_vec(), number);
+    }
+}
+
+/// `count` values of `size` bytes.
+#[derive(Clone, Copy)]
+struct Type {
+    size: usize,
+    count: usize,
+}
+
+impl Type {
+    fn bytes(self) -> Option<usize> {
+        self.size.checked_mul(self.count)
+    }
+}
+
+/// Each method gives `None` for bytes that are not what it expects.
+struct Cursor<'a>(&'a [u8]);
+
+impl<'a> Cursor<'a> {
+    fn take(&mut self, count: usize) -> Option<&'a [u8]> {
+        self.0.split_off(..count)
+    }
+
+    fn array<const N: usize>(&mut self) -> Option<[u8; N]> {
+        self.take(N)?.try_into().ok()
+    }
+
+    fn word(&mut self) -> Option<u32> {
+        self.array().map(u32::from_le_bytes)
+    }
+
+    /// A descriptor: a type below a count, where 15 means that the count follows.
+    fn short_kind(&mut self) -> Option<Type> {
+        let [descriptor] = self.array()?;
+        let size = match descriptor & 15 {
+            0 => 0,
+            1 | 7 => 1,
+            2 => 2,
+            3 | 5 => 4,
+            _ => return None,
+        };
+        Some(Type { size, count: usize::from(descriptor >> 4) })
+    }
+
+    fn kind(&mut self) -> Option<Type> {
+        let kind = self.short_kind()?;
+        Some(if kind.count == 15 { Type { count: self.count()? as usize, ..kind } } else { kind })
+    }
+
+    /// One integer, with its descriptor.
+    fn count(&mut self) -> Option<u32> {
+        let kind = self.short_kind().filter(|kind| kind.count == 1)?;
+        self.take(kind.size).map(unsigned)
+    }
+
+    /// Without the zeros that may pad it.
+    fn string(&mut self) -> Option<&'a [u8]> {
+        let bytes = self.kind()?.bytes()?;
+        self.take(bytes)?.split(|&byte| byte == 0).next()
+    }
+}

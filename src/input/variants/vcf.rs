@@ -1,0 +1,191 @@
+//! The text format. Nothing in the `##` lines is needed, so nothing in them can be wrong.
+
+use anyhow::{Context, Result, bail, ensure};
+use memchr::memchr;
+
+use super::calls::Calls;
+use super::{Format, Record, excerpt};
+use crate::input::Bytes;
+use crate::input::lines::Lines;
+
+const FIXED_COLUMNS: [&str; 9] = ["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT"];
+
+/// Up to ALT.
+const NEEDED_COLUMNS: usize = 5;
+
+pub struct Reader {
+    lines: Lines,
+    samples: Vec<Vec<u8>>,
+    /// Where the columns after ALT begin in the last line.
+    rest: usize,
+}
+
+impl Reader {
+    pub fn new(bytes: Bytes) -> Result<Self> {
+        let (mut lines, mut has_text) = (Lines::new(bytes), false);
+        while lines.advance()? {
+            let (line, number) = (lines.text(), lines.number());
+            if is_column_header(line) {
+                let samples = samples_of(line).with_context(|| format!("line {number}"))?;
+                return Ok(Self { lines, samples, rest: 0 });
+            }
+            match line[0] {
+                b'#' => has_text = true,
+                b'>' if !has_text => {
+                    bail!("this is not VCF or BCF but FASTA; an alignment goes to --aligned")
+                }
+                _ => bail!(
+                    "line {number}: this is not VCF or BCF, or it lacks its #CHROM line: found \"{}\" before one",
+                    excerpt(line)
+                ),
+            }
+        }
+        ensure!(has_text, "the input is empty; check the step that wrote it");
+        bail!("the header has no #CHROM line; check that the file is whole, and is VCF or BCF")
+    }
+}
+
+pub fn is_column_header(line: &[u8]) -> bool {
+    line.get(..FIXED_COLUMNS[0].len())
+        .is_some_and(|word| word.eq_ignore_ascii_case(FIXED_COLUMNS[0].as_bytes()))
+}
+
+/// The names in a `#CHROM` line.
+pub fn samples_of(header: &[u8]) -> Result<Vec<Vec<u8>>> {
+    let columns: Vec<&[u8]> = header.split(|&byte| byte == b'\t').map(<[u8]>::trim_ascii).collect();
+    let is_named = |(column, name): (&&[u8], &str)| column.eq_ignore_ascii_case(name.as_bytes());
+    ensure!(
+        columns.len() >= NEEDED_COLUMNS && columns.iter().zip(FIXED_COLUMNS).all(is_named),
+        "the columns must be {} and the samples, with tabs between them",
+        FIXED_COLUMNS.join(", ")
+    );
+    let samples = columns.get(FIXED_COLUMNS.len()..).unwrap_or_default();
+    ensure!(samples.iter().all(|name| !name.is_empty()), "a sample has no name; give it one");
+    Ok(samples.iter().map(|name| name.to_vec()).collect())
+}
+
+impl Format for Reader {
+    fn samples(&self) -> &[Vec<u8>] {
+        &self.samples
+    }
+
+    fn read_record(&mut self, record: &mut Record) -> Result<bool> {
+        let line = loop {
+            if !self.lines.advance()? {
+                return Ok(false);
+            }
+            let line = self.lines.text();
+            if line[0] != b'#' {
+                break line;
+            }
+            ensure!(
+                !is_column_header(line) || samples_of(line)? == self.samples,
+                "a second header names other samples; join such files with bcftools merge"
+            );
+        };
+        let mut rest = Some(line);
+        let [Some(contig), Some(position), _, Some(reference), Some(alternatives)] =
+            [(); NEEDED_COLUMNS].map(|()| take_column(&mut rest))
+        else {
+            bail!(
+                "the record stops before its ALT; check that the file is whole, with tabs between its columns"
+            );
+        };
+        self.rest = line.len() - rest.map_or(0, <[u8]>::len);
+
+        record.position =
+            number(position).with_context(|| format!("POS '{}' is no whole number", excerpt(position)))?;
+        contig.clone_into(&mut record.contig);
+        let alternatives = alternatives.split(|&byte| byte == b',').filter(|_| alternatives != b".");
+        record.alleles.clear();
+        record
+            .alleles
+            .extend([reference].into_iter().chain(alternatives).map(|allele| allele.trim_ascii().to_vec()));
+        Ok(true)
+    }
+
+    fn read_calls(&self, calls: &mut Calls) -> Result<()> {
+        let mut rest = Some(&self.lines.text()[self.rest..]);
+        let [.., keys] = [(); FIXED_COLUMNS.len() - NEEDED_COLUMNS].map(|()| take_column(&mut rest));
+        let key = keys.and_then(|keys| keys.split(|&byte| byte == b':').position(|key| key == b"GT"));
+
+        let (mut column, mut alleles) = (0, Vec::new());
+        while let Some(text) = rest {
+            let plain = if key == Some(0) { leading_references(text) } else { 0 };
+            (column, rest) = (column + plain, Some(&text[4 * plain..]));
+            if let [a @ b'0'..=b'9', phase @ (b'|' | b'/'), b @ b'0'..=b'9', b'\t', ref after @ ..] =
+                text[4 * plain..]
+                && key == Some(0)
+                && column < self.samples.len()
+            {
+                calls.add(column, &[a, b].map(|digit| Some(usize::from(digit - b'0'))), phase == b'|')?;
+                rest = Some(after);
+            } else if let (Some(field), Some(sample)) = (take_column(&mut rest), self.samples.get(column)) {
+                // A sample may leave out its last fields.
+                let genotype = key.and_then(|key| field.split(|&byte| byte == b':').nth(key)).unwrap_or(b".");
+                let is_phased = parse_genotype(genotype, &mut alleles).with_context(|| {
+                    format!(
+                        "sample {} has '{}', which is no genotype like 0|1",
+                        excerpt(sample),
+                        excerpt(genotype)
+                    )
+                })?;
+                calls.add(column, &alleles, is_phased)?;
+            }
+            column += 1;
+        }
+        ensure!(
+            column == self.samples.len(),
+            "the record has {column} genotypes and the header {} samples; check that the file is whole",
+            self.samples.len()
+        );
+        Ok(())
+    }
+
+    fn place(&self) -> String {
+        format!("line {}", self.lines.number())
+    }
+}
+
+/// `rest` is `None` once its last column is taken.
+#[inline(always)]
+fn take_column<'a>(rest: &mut Option<&'a [u8]>) -> Option<&'a [u8]> {
+    let text = rest.take()?;
+    let Some(tab) = memchr(b'\t', text) else { return Some(text.trim_ascii()) };
+    *rest = Some(&text[tab + 1..]);
+    Some(text[..tab].trim_ascii())
+}
+
+/// How many columns of `0|0` or `0/0`, each with its tab, `text` begins with. Nearly all of a large
+/// panel is these.
+#[inline(always)]
+fn leading_references(text: &[u8]) -> usize {
+    const REFERENCES: [[u8; 4]; 2] = [*b"0|0\t", *b"0/0\t"];
+    let is_reference = |column: &[u8; 4]| (*column == REFERENCES[0]) | (*column == REFERENCES[1]);
+    let columns = text.as_chunks::<4>().0;
+    // No early exit within a group, so that it compiles to vector compares.
+    let is_all_reference =
+        |group: &&[[u8; 4]; 8]| group.iter().fold(true, |all, column| all & is_reference(column));
+    let grouped = 8 * columns.as_chunks::<8>().0.iter().take_while(is_all_reference).count();
+    grouped + columns[grouped..].iter().take_while(|column| is_reference(column)).count()
+}
+
+/// Fills `alleles`, and tells whether they are phased.
+fn parse_genotype(genotype: &[u8], alleles: &mut Vec<Option<usize>>) -> Option<bool> {
+    let is_separator = |byte: &u8| b"|/".contains(byte);
+    // Since VCF 4.4 the first allele may have a mark of its own.
+    let genotype =
+        genotype.split_first().filter(|(first, _)| is_separator(first)).map_or(genotype, |(_, rest)| rest);
+    alleles.clear();
+    for allele in genotype.split(is_separator) {
+        alleles.push(if allele == b"." { None } else { Some(number(allele)?.try_into().ok()?) });
+    }
+    Some(!genotype.contains(&b'/'))
+}
+
+fn number(digits: &[u8]) -> Option<u64> {
+    let append = |number: u64, &digit: &u8| {
+        number.checked_mul(10)?.checked_add(char::from(digit).to_digit(10)?.into())
+    };
+    digits.iter().try_fold(0, append).filter(|_| !digits.is_empty())
+}

@@ -1,0 +1,188 @@
+//! Looking up many heads in one pass.
+//!
+//! A head with at most k mismatches has an exact match in one of k + 1 disjoint seeds. A table lists
+//! the seeds of all heads, and each hit is checked against the whole of its head.
+
+use super::text::set_at;
+use super::{Found, Head, ones};
+use crate::search::pattern::{BaseSet, SetWord};
+use crate::sequence::{WORD, low_bits};
+use crate::simd::Level;
+
+/// The table's bit for each key then fits the second-level cache.
+const MAX_LENGTH: usize = 10;
+
+/// A head whose IUPAC codes give it more keys is scanned for instead.
+const MAX_KEYS: usize = 1024;
+
+/// About the cycles that it takes to check a hit.
+const HIT_COST: f64 = 12.0;
+
+/// The seeds of one head.
+pub struct Seeds<'a> {
+    pub head: Head<'a>,
+    pub length: usize,
+    starts: Vec<usize>,
+    key_count: usize,
+}
+
+impl<'a> Seeds<'a> {
+    /// Takes from each part of the head the seed with the fewest spellings.
+    pub fn of(head: Head<'a>, max_mismatches: usize) -> Option<Self> {
+        let (sets, parts) = (head.sets, max_mismatches.saturating_add(1));
+        let length = Some(MAX_LENGTH.min(sets.len() / parts)).filter(|&length| length > 0)?;
+        let keys_from = |start: &usize| spellings(&sets[*start..start + length]);
+        let edge = |part: usize| part * sets.len() / parts;
+        let best_in = |part: usize| (edge(part)..=edge(part + 1) - length).min_by_key(keys_from);
+        let starts: Vec<usize> = (0..parts).map(best_in).collect::<Option<_>>()?;
+        let key_count = starts.iter().map(keys_from).sum();
+        (key_count <= MAX_KEYS).then_some(Self { head, length, starts, key_count })
+    }
+
+    /// About the cycles that its chance hits take at one position of the text.
+    pub fn cost(&self) -> f64 {
+        HIT_COST * self.key_count as f64 / (1 << (2 * self.length)) as f64
+    }
+}
+
+fn spellings(sets: &[BaseSet]) -> usize {
+    sets.iter().map(|set| set.count_ones() as usize).product()
+}
+
+/// Replaces `keys` with the key of each sequence that `sets` spell: the pyrimidine bits of its bases
+/// above their strong bits.
+fn spell(sets: &[BaseSet], keys: &mut Vec<usize>) {
+    keys.clear();
+    keys.push(0);
+    for (index, &set) in sets.iter().enumerate() {
+        let shorter = keys.len();
+        for code in ones(set.into()) {
+            let bits = ((code >> 1) << sets.len() | code & 1) << index;
+            (0..shorter).for_each(|key| keys.push(keys[key] | bits));
+        }
+        keys.drain(..shorter);
+    }
+}
+
+/// A seed, with all that it takes to check a hit.
+#[derive(Clone, Copy)]
+struct Entry {
+    head: SetWord,
+    probe: usize,
+    start: u8,
+    least_agreements: u8,
+}
+
+pub struct SeedTable {
+    length: usize,
+    /// A bit for each key that some seed has.
+    present: Vec<u64>,
+    /// For each word of `present`, the bits set before it.
+    ranks: Vec<u32>,
+    /// For each key that is present, and one more, where its entries begin.
+    firsts: Vec<usize>,
+    entries: Vec<Entry>,
+}
+
+impl SeedTable {
+    /// About the cycles for one position of the text.
+    pub const COST: f64 = 3.0;
+
+    pub fn new(length: usize, group: &[Seeds], max_mismatches: usize) -> Self {
+        let (mut keyed, mut keys) = (Vec::new(), Vec::new());
+        for Seeds { head: Head { probe, sets }, starts, .. } in group {
+            let (head, least_agreements) = (SetWord::of_sets(sets), (sets.len() - max_mismatches) as u8);
+            for &start in starts {
+                spell(&sets[start..start + length], &mut keys);
+                let entry = Entry { head, probe: *probe, start: start as u8, least_agreements };
+                keyed.extend(keys.iter().map(|&key| (key, entry)));
+            }
+        }
+        keyed.sort_by_key(|&(key, _)| key);
+
+        let (mut present, mut firsts) = (vec![0_u64; (1_usize << (2 * length)).div_ceil(WORD)], vec![0]);
+        for alike in keyed.chunk_by(|a, b| a.0 == b.0) {
+            present[alike[0].0 / WORD] |= 1 << (alike[0].0 % WORD);
+            firsts.push(firsts[firsts.len() - 1] + alike.len());
+        }
+        let rank =
+            |before: &mut u32, word: &u64| Some(std::mem::replace(before, *before + word.count_ones()));
+        let ranks = present.iter().scan(0, rank).collect();
+        Self { length, present, ranks, firsts, entries: keyed.into_iter().map(|(_, entry)| entry).collect() }
+    }
+
+    pub fn run(&self, level: Level, found: &mut Found) -> Option<()> {
+        let mut keys = Vec::new();
+        level.vectorize(
+            #[inline(always)]
+            || {
+                // Half a word of starts at a time, so that one word holds all their seeds.
+                for first in (0..found.text.words() * WORD).step_by(WORD / 2) {
+                    self.look_up_half_word(first, &mut keys, found)?;
+                }
+                Some(())
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn look_up_half_word(&self, first: usize, keys: &mut Vec<usize>, found: &mut Found) -> Option<()> {
+        let word @ SetWord([a, g, t, c]) = found.text.word_at(first);
+        let seeds_with = |bases: u64| (0..self.length).fold(0, |seeds, index| seeds | bases >> index);
+        let known = !seeds_with(!(a | g | t | c)) & low_bits(WORD / 2);
+        if known == 0 {
+            return Some(());
+        }
+        let varied = seeds_with((a | g) & (t | c) | a & g | t & c);
+
+        let (pyrimidine, strong, mask) = (t | c, g | c, low_bits(self.length));
+        let key_at =
+            |index: usize| ((pyrimidine >> index & mask) << self.length | strong >> index & mask) as usize;
+        let mut hits = 0;
+        for index in 0..WORD / 2 {
+            hits |= u64::from(self.has(key_at(index))) << index;
+        }
+        for index in ones(hits & known & !varied) {
+            check(self.entries_of(key_at(index)), first + index, found)?;
+        }
+
+        for index in ones(known & varied) {
+            let sets: [BaseSet; MAX_LENGTH] = std::array::from_fn(|base| set_at(word, index + base));
+            if spellings(&sets[..self.length]) > self.entries.len() {
+                check(&self.entries, first + index, found)?;
+                continue;
+            }
+            spell(&sets[..self.length], keys);
+            for &key in keys.iter().filter(|&&key| self.has(key)) {
+                check(self.entries_of(key), first + index, found)?;
+            }
+        }
+        Some(())
+    }
+
+    #[inline(always)]
+    fn has(&self, key: usize) -> bool {
+        self.present[key / WORD] >> (key % WORD) & 1 == 1
+    }
+
+    /// `key` is present.
+    #[inline(always)]
+    fn entries_of(&self, key: usize) -> &[Entry] {
+        let below = self.present[key / WORD] & low_bits(key % WORD);
+        let rank = (self.ranks[key / WORD] + below.count_ones()) as usize;
+        &self.entries[self.firsts[rank]..self.firsts[rank + 1]]
+    }
+}
+
+/// Compares the heads whose seeds lie at `position`.
+#[inline(always)]
+fn check(entries: &[Entry], position: usize, found: &mut Found) -> Option<()> {
+    for entry in entries {
+        if let Some(start) = position.checked_sub(entry.start.into())
+            && found.text.word_at(start).agreements(entry.head) >= entry.least_agreements.into()
+        {
+            found.push(start, entry.probe)?;
+        }
+    }
+    Some(())
+}

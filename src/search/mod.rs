@@ -1,0 +1,84 @@
+//! `search`: where patterns occur in a population, and who carries them.
+//!
+//! A *haplotype* is the reference with some alleles applied, and each of its bases has a *place*:
+//! the base of the reference that it keeps or replaces, or its rank within an insertion. An
+//! *occurrence* is a place, a pattern, a strand, and a sequence within the allowed mismatches of the
+//! pattern that the reference or some haplotype spells from that place on. Its *carriers* are the
+//! haplotypes that spell it, and its *alleles* the fewest with which one of them does.
+//!
+//! Take the reference `GATTACA` and a sample that is `0|1` for `4:T>C`. `ATTA` occurs at 1..5, in the
+//! reference and on haplotype 1. `ATCA` occurs at 1..5 too, on haplotype 2, and needs `4:T>C`.
+//!
+//! Where genotypes are unphased, a haplotype is a *sure* carrier if every phasing makes it one, and
+//! an *unsure* one if only some do. Where there are no samples, every combination of alleles is a
+//! haplotype, and sequences that have the same mismatches with the pattern are one occurrence.
+//!
+//! Every occurrence is reported, once. Nothing is heuristic.
+
+mod filter;
+mod morris_pratt;
+mod occurrence;
+#[cfg(test)]
+mod oracle;
+mod pattern;
+mod population;
+mod searcher;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod walk;
+
+use std::ops::Range;
+
+use anyhow::Result;
+
+pub use occurrence::{Carriers, Occurrence};
+pub use pattern::{Pattern, plain_base};
+pub use population::{
+    AlleleId, Alternative, Naming, Population, PopulationBuilder, Roster, haplotype_number,
+};
+pub use searcher::Plan;
+pub use sweep::count_overlaps;
+
+use crate::run::{Progress, chunks, map_in_order};
+use searcher::Searcher;
+
+/// A chunk that holds too many occurrences is cut into this many.
+const PARTS_OF_CROWDED_CHUNK: usize = 16;
+
+/// Hands `report` the occurrences that start in `offsets`, in batches, ordered by their start.
+///
+/// What starts at an offset depends on the input alone, so the results of adjoining ranges
+/// concatenate to the result of their union, wherever they are cut.
+pub fn search(
+    plan: &Plan,
+    offsets: Range<usize>,
+    progress: &Progress,
+    mut report: impl FnMut(&[Occurrence]) -> Result<()> + Send,
+) -> Result<()> {
+    progress.begin("searching", offsets.len());
+    search_chunks(plan, &chunks(offsets, plan.chunk), progress, &mut report)
+}
+
+fn search_chunks(
+    plan: &Plan,
+    pieces: &[Range<usize>],
+    progress: &Progress,
+    report: &mut (dyn FnMut(&[Occurrence]) -> Result<()> + Send),
+) -> Result<()> {
+    map_in_order(
+        pieces,
+        || Searcher::new(plan),
+        |searcher, chunk| searcher.search(chunk),
+        |chunk, found| match found? {
+            Some(occurrences) => {
+                progress.advance(chunk.len());
+                report(&occurrences)
+            }
+            None => {
+                let parts = chunks(chunk.clone(), chunk.len().div_ceil(PARTS_OF_CROWDED_CHUNK));
+                search_chunks(plan, &parts, progress, report)
+            }
+        },
+    )
+}

@@ -1,0 +1,127 @@
+//! Patterns, and the sets of bases that their letters stand for.
+
+use anyhow::{Context, Result, ensure};
+
+use crate::sequence::{Genome, Strand, WORD, Word};
+
+/// The bases in the order of [`Word::code`], which is that of the bits of a [`BaseSet`].
+pub const BASES: [u8; 4] = *b"AGTC";
+
+/// A bit for each base that is allowed.
+pub type BaseSet = u8;
+
+pub const ANY_BASE: BaseSet = 0b1111;
+
+/// The IUPAC code of each set.
+const CODES: &[u8; 16] = b"-AGRTWKDCMSVYHBN";
+
+/// A letter of a sequence as the search holds it: in upper case, and N unless it is one base.
+#[inline(always)]
+pub fn plain_base(letter: u8) -> u8 {
+    match letter.to_ascii_uppercase() {
+        b'U' => b'T',
+        base if BASES.contains(&base) => base,
+        _ => b'N',
+    }
+}
+
+/// An upper-case letter of a sequence as a set. An unknown base is empty: it matches nothing.
+#[inline(always)]
+pub fn set_of_base(letter: u8) -> BaseSet {
+    const SETS: [BaseSet; 256] = {
+        let (mut sets, mut code) = ([0; 256], 0);
+        while code < BASES.len() {
+            sets[BASES[code] as usize] = 1 << code;
+            code += 1;
+        }
+        sets
+    };
+    SETS[usize::from(letter)]
+}
+
+/// 64 sets of bases, as a word for each base.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct SetWord(pub [u64; 4]);
+
+impl SetWord {
+    pub fn of_sets(sets: &[BaseSet]) -> Self {
+        let plane = |code| sets.iter().rev().fold(0, |bits, set| bits << 1 | u64::from(set >> code & 1));
+        Self(std::array::from_fn(plane))
+    }
+
+    #[inline(always)]
+    pub fn of_reference(genome: &Genome, offset: usize) -> Self {
+        let Word { pyrimidine, strong } = genome.bases().word(offset);
+        let a = !(pyrimidine | strong | genome.unknown().bits(offset));
+        Self([a, !pyrimidine & strong, pyrimidine & !strong, pyrimidine & strong])
+    }
+
+    /// How many of the sets share a base with their counterpart.
+    #[inline(always)]
+    pub fn agreements(self, other: Self) -> usize {
+        (0..4).fold(0, |bits, code| bits | self.0[code] & other.0[code]).count_ones() as usize
+    }
+}
+
+/// A pattern as the user gave it.
+#[derive(Clone, Debug)]
+pub struct Pattern {
+    pub name: Vec<u8>,
+    sets: Vec<BaseSet>,
+}
+
+impl Pattern {
+    pub fn new(name: &[u8], letters: &[u8]) -> Result<Self> {
+        ensure!(!letters.is_empty(), "it is empty; a pattern needs at least one base");
+        let set_of = |letter: &u8| {
+            let code = if letter.eq_ignore_ascii_case(&b'U') { b'T' } else { letter.to_ascii_uppercase() };
+            let set = CODES.iter().position(|&known| known == code).filter(|&set| set > 0);
+            set.map(|set| set as BaseSet).with_context(|| {
+                format!("'{}' is no base or IUPAC code; write N for any base", letter.escape_ascii())
+            })
+        };
+        Ok(Self { name: name.to_vec(), sets: letters.iter().map(set_of).collect::<Result<_>>()? })
+    }
+
+    pub fn length(&self) -> usize {
+        self.sets.len()
+    }
+}
+
+/// A pattern on one strand, as it reads along the forward strand of the reference.
+pub struct Probe {
+    /// The pattern's index.
+    pub pattern: usize,
+    pub strand: Strand,
+    pub sets: Vec<BaseSet>,
+    words: Vec<SetWord>,
+}
+
+impl Probe {
+    pub fn new(index: usize, pattern: &Pattern, strand: Strand) -> Self {
+        let complement = |set: &BaseSet| (set << 2 | set >> 2) & ANY_BASE;
+        let sets: Vec<BaseSet> = match strand {
+            Strand::Forward => pattern.sets.clone(),
+            Strand::Reverse => pattern.sets.iter().rev().map(complement).collect(),
+        };
+        Self { pattern: index, strand, words: sets.chunks(WORD).map(SetWord::of_sets).collect(), sets }
+    }
+
+    pub fn letters(&self) -> Vec<u8> {
+        self.sets.iter().map(|&set| CODES[usize::from(set)]).collect()
+    }
+
+    /// Whether it stands for one sequence only.
+    pub fn is_literal(&self) -> bool {
+        self.sets.iter().all(|set| set.is_power_of_two())
+    }
+
+    /// Its mismatches with the reference from `start` on, if they are no more than `limit`.
+    pub fn mismatches_at(&self, genome: &Genome, start: usize, limit: usize) -> Option<usize> {
+        let mut words = self.words.iter().zip(self.sets.chunks(WORD)).zip((start..).step_by(WORD));
+        words.try_fold(0, |mismatches, ((word, sets), offset)| {
+            let mismatches = mismatches + sets.len() - word.agreements(SetWord::of_reference(genome, offset));
+            (mismatches <= limit).then_some(mismatches)
+        })
+    }
+}

@@ -1,0 +1,186 @@
+//! Who has which allele.
+//!
+//! A search asks only where a pattern nearly matches. So the carriers lie packed, in a temporary
+//! file once they are many, and each thread unpacks a small window of them as bit sets.
+
+use std::borrow::Cow;
+use std::collections::hash_map::Entry;
+use std::fs::File;
+use std::io::{self, Write};
+use std::iter;
+use std::os::unix::fs::FileExt;
+
+use anyhow::{Context, Result};
+use rustc_hash::FxHashMap;
+
+use super::{AlleleId, Haplotypes, Population};
+
+/// 64 MB.
+const WORDS_IN_MEMORY: usize = 16 << 20;
+
+const WINDOW_BYTES: usize = 4 << 20;
+
+const WORD_BITS: usize = u32::BITS as usize;
+
+/// A variant's entry is its length and then its sets. A set is a word with twice its length, plus
+/// one if a bitmap follows rather than a list of numbers.
+pub(super) struct Genotypes {
+    file: Option<File>,
+    words_in_file: u64,
+    /// The entries that follow those in the file.
+    words: Vec<u32>,
+    memory_limit: usize,
+}
+
+impl Default for Genotypes {
+    fn default() -> Self {
+        Self { file: None, words_in_file: 0, words: Vec::new(), memory_limit: WORDS_IN_MEMORY }
+    }
+}
+
+impl Genotypes {
+    /// Returns the address of the new entry.
+    pub fn push<'a>(
+        &mut self,
+        undecided: &'a [u32],
+        carriers: impl Iterator<Item = &'a [u32]>,
+    ) -> Result<u64> {
+        if self.words.len() > self.memory_limit {
+            self.spill().with_context(|| {
+                let folder = std::env::temp_dir();
+                format!("cannot keep the genotypes in {}; set TMPDIR to a folder with room", folder.display())
+            })?;
+        }
+        let entry = self.words.len();
+        self.words.push(0);
+        iter::once(undecided).chain(carriers).for_each(|set| self.push_set(set));
+        self.words[entry] = u32::try_from(self.words.len() - entry - 1).context("too many genotypes")?;
+        Ok(self.words_in_file + entry as u64)
+    }
+
+    fn push_set(&mut self, numbers: &[u32]) {
+        let bitmap_words = numbers.iter().max().map_or(0, |&last| last as usize / WORD_BITS + 1);
+        if numbers.len() <= bitmap_words {
+            self.words.push(2 * numbers.len() as u32);
+            return self.words.extend_from_slice(numbers);
+        }
+        self.words.push(2 * bitmap_words as u32 + 1);
+        let first = self.words.len();
+        self.words.resize(first + bitmap_words, 0);
+        for &number in numbers {
+            self.words[first + number as usize / WORD_BITS] |= 1 << (number % u32::BITS);
+        }
+    }
+
+    fn spill(&mut self) -> io::Result<()> {
+        let file = self.file.take().map_or_else(tempfile::tempfile, Ok)?;
+        self.file.insert(file).write_all(bytemuck::cast_slice(&self.words))?;
+        self.words_in_file += self.words.len() as u64;
+        self.words.clear();
+        Ok(())
+    }
+
+    fn read(&self, address: u64, count: usize) -> io::Result<Cow<'_, [u32]>> {
+        let Some(file) = self.file.as_ref().filter(|_| address < self.words_in_file) else {
+            return Ok(self.words[(address - self.words_in_file) as usize..][..count].into());
+        };
+        let mut words = vec![0; count];
+        file.read_exact_at(bytemuck::cast_slice_mut(&mut words), address * size_of::<u32>() as u64)?;
+        Ok(words.into())
+    }
+
+    fn choices(&self, address: u64, width: usize) -> io::Result<Choices> {
+        let entry = self.read(address + 1, self.read(address, 1)?[0] as usize)?;
+        let (mut rest, mut sets) = (&entry[..], Vec::new());
+        while let Some((&head, after)) = rest.split_first() {
+            let words;
+            (words, rest) = after.split_at(head as usize / 2);
+            let mut set = Haplotypes::with_capacity(width);
+            if head % 2 == 1 {
+                let blocks = words.chunks(usize::BITS as usize / WORD_BITS);
+                for (block, words) in set.as_mut_slice().iter_mut().zip(blocks) {
+                    *block = words.iter().zip(0..).map(|(&word, i)| (word as usize) << (i * WORD_BITS)).sum();
+                }
+            } else {
+                words.iter().for_each(|&number| set.insert(number as usize));
+            }
+            sets.push(set);
+        }
+        let undecided = sets.remove(0);
+        Ok(Choices::new(sets, &undecided))
+    }
+}
+
+/// Who has what at one variant, under some phasing. The sets overlap where phase is unknown.
+pub struct Choices {
+    pub reference: Haplotypes,
+    pub alleles: Vec<Haplotypes>,
+}
+
+impl Choices {
+    fn new(alleles: Vec<Haplotypes>, undecided: &Haplotypes) -> Self {
+        let mut reference = Haplotypes::with_capacity(undecided.len());
+        reference.insert_range(..);
+        alleles.iter().for_each(|carriers| reference.difference_with(carriers));
+        reference.union_with(undecided);
+        Self { reference, alleles }
+    }
+}
+
+/// The choices at the variants that were last asked for.
+pub struct GenotypeWindow<'a> {
+    population: &'a Population,
+    unpacked: FxHashMap<usize, Choices>,
+    bytes: usize,
+}
+
+impl<'a> GenotypeWindow<'a> {
+    pub fn new(population: &'a Population) -> Self {
+        Self { population, unpacked: FxHashMap::default(), bytes: 0 }
+    }
+
+    pub fn choices(&mut self, variant: usize) -> Result<&Choices> {
+        if self.bytes > WINDOW_BYTES {
+            self.unpacked.clear();
+            self.bytes = 0;
+        }
+        let vacant = match self.unpacked.entry(variant) {
+            Entry::Occupied(known) => return Ok(known.into_mut()),
+            Entry::Vacant(vacant) => vacant,
+        };
+        let Population { variants, genotypes, roster, .. } = self.population;
+        let allele_count = variants[variant].allele_count as usize;
+        self.bytes += (allele_count + 1) * (size_of::<Choices>() + roster.width() / 8);
+        Ok(vacant.insert(if roster.samples.is_empty() {
+            let anyone = Haplotypes::with_capacity_and_blocks(roster.width(), [0b10]);
+            Choices::new(vec![anyone.clone(); allele_count], &anyone)
+        } else {
+            let choices = genotypes.choices(variants[variant].genotypes, roster.width());
+            choices.context("cannot read the genotypes back from their temporary file; check TMPDIR")?
+        }))
+    }
+
+    /// Takes `haplotypes`, whose last claim ended at `claimed`, past `variant`. Returns those that
+    /// apply each allele, and leaves those that apply none.
+    pub fn branch(
+        &mut self,
+        variant: usize,
+        claimed: usize,
+        haplotypes: &mut Haplotypes,
+    ) -> Result<Vec<(AlleleId, Haplotypes)>> {
+        let population = self.population;
+        let choices = self.choices(variant)?;
+        let (mut staying, mut branches) = (choices.reference.clone(), Vec::new());
+        for ((id, allele), carriers) in population.alleles_of(variant).zip(&choices.alleles) {
+            if allele.claim.start < claimed {
+                staying.union_with(carriers);
+            } else if !haplotypes.is_disjoint(carriers) {
+                let mut applying = haplotypes.clone();
+                applying.intersect_with(carriers);
+                branches.push((id, applying));
+            }
+        }
+        haplotypes.intersect_with(&staying);
+        Ok(branches)
+    }
+}
