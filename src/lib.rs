@@ -25,7 +25,12 @@ pub mod kernels {
     pub use crate::extend::{Aligner, Cigar, Scores, common_length, gapless};
     pub use crate::index::{Chains, Index, Keys, Order};
     pub use crate::input::{Alphabet, Records, read_genome, read_records};
+    pub use crate::run::Progress;
+    pub use crate::search::{
+        Alternative, Naming, Pattern, Plan as SearchPlan, Population, PopulationBuilder, Roster, search,
+    };
     pub use crate::seed::{SeedKeys, SeedSet};
     pub use crate::sequence::{Genome, GenomeBuilder, Ray};
+    pub use crate::sequence::{Strand, Strands};
     pub use crate::simd::Level;
 }

@@ -16,6 +16,8 @@
 //! Every occurrence is reported, once. Nothing is heuristic.
 
 mod filter;
+#[cfg(test)]
+mod made_up;
 mod morris_pratt;
 mod occurrence;
 #[cfg(test)]

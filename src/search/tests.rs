@@ -1,1 +1,173 @@
+//! The whole search, from a VCF to lines, against the oracle.
 
+use std::fmt::Write;
+use std::ops::Range;
+
+use fastrand::Rng;
+use proptest::prelude::*;
+use tempfile::NamedTempFile;
+
+use super::filter::Filter;
+use super::made_up::{Case, DENSE, Shape, one_of, repetitive};
+use super::oracle::{Contig, Genotype, Record, Search};
+use super::*;
+use crate::input::{Selection, read_alignment, read_variants};
+use crate::output::OccurrenceTable;
+use crate::sequence::{Genome, Strands};
+use crate::simd::Level;
+use crate::testing::{cases, genome};
+
+fn file_of(text: &str) -> NamedTempFile {
+    let file = NamedTempFile::new().unwrap();
+    std::fs::write(&file, text).unwrap();
+    file
+}
+
+fn patterns_of(letters: &[String]) -> Vec<Pattern> {
+    let pattern =
+        |(index, letters): (usize, &String)| Pattern::new(format!("p{index}").as_bytes(), letters.as_bytes());
+    letters.iter().enumerate().map(pattern).collect::<Result<_>>().unwrap()
+}
+
+/// With blanks between the columns.
+fn lines(plan: &Plan, offsets: Range<usize>) -> Vec<String> {
+    let (table, mut text) = (OccurrenceTable::new(plan), Vec::new());
+    let render = |occurrences: &[Occurrence]| {
+        assert!(occurrences.is_sorted_by_key(|occurrence| occurrence.offsets.start));
+        occurrences.iter().for_each(|occurrence| table.render(occurrence, &mut text));
+        Ok(())
+    };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().unwrap();
+    pool.install(|| search(plan, offsets, &Progress::default(), render)).unwrap();
+    String::from_utf8(text).unwrap().lines().map(|line| line.replace('\t', " ")).collect()
+}
+
+impl Case {
+    fn read(&self) -> (Genome, Population, Vec<Pattern>) {
+        let mut text = String::from("#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT");
+        (0..self.samples).for_each(|sample| write!(text, "\ts{sample}").unwrap());
+        for (number, contig) in self.contigs.iter().enumerate().rev() {
+            for Record { position, alleles, genotypes } in &contig.records {
+                let (reference, others) = (&alleles[0], alleles[1..].join(","));
+                write!(text, "\nr{number}\t{}\t.\t{reference}\t{others}\t.\t.\t.\tGT", position + 1).unwrap();
+                for Genotype { alleles: [a, b], is_phased } in genotypes {
+                    write!(text, "\t{a}{}{b}", if *is_phased { '|' } else { '/' }).unwrap();
+                }
+            }
+        }
+        let genome = genome(&self.contigs.iter().map(|contig| &contig.letters).collect::<Vec<_>>());
+        let population = read_variants(file_of(&text).path(), &genome, &Selection::All).unwrap().population;
+        (genome, population, patterns_of(&self.patterns))
+    }
+
+    /// Scanning and seeds must each give what the oracle gives.
+    fn check(&self) -> Result<(), TestCaseError> {
+        let oracle =
+            Search { samples: self.samples, patterns: &self.patterns, max_mismatches: self.max_mismatches };
+        let contigs = self.contigs.iter().enumerate();
+        let mut expected: Vec<_> =
+            contigs.flat_map(|(number, contig)| oracle.lines(&format!("r{number}"), contig)).collect();
+        expected.sort();
+
+        let (genome, population, patterns) = self.read();
+        let mut plan = Plan::new(&genome, &population, &patterns, self.max_mismatches, Strands::Both);
+        for scan_cost in [0.0, f64::MAX] {
+            plan.filter = Filter::with_scan_cost(&plan.probes, self.max_mismatches, scan_cost);
+            let mut found = lines(&plan, genome.offsets());
+            found.sort();
+            let only_in =
+                |a: &[String], b: &[String]| a.iter().find(|line| b.binary_search(line).is_err()).cloned();
+            prop_assert_eq!(
+                (only_in(&expected, &found), only_in(&found, &expected)),
+                (None, None),
+                "{:?}",
+                self
+            );
+            prop_assert_eq!(found.len(), expected.len());
+        }
+        Ok(())
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(200))]
+
+    #[test]
+    fn isolated_substitutions(seed: u64) {
+        Shape { bases: 200, allele_length: 1, max_mismatches: 0, unphased: 6, ..DENSE }.case(seed).check()?;
+    }
+
+    #[test]
+    fn adjacent_and_overlapping_variants(seed: u64) {
+        DENSE.case(seed).check()?;
+    }
+
+    #[test]
+    fn long_indels_and_patterns_longer_than_a_word(seed: u64) {
+        Shape { samples: 2, bases: 300, allele_length: 100, pattern_length: 150, max_mismatches: 9, ..DENSE }.case(seed).check()?;
+    }
+
+    #[test]
+    fn more_indels_than_the_filter_spells_out(seed: u64) {
+        Shape { bases: 80, records: 80, pattern_length: 60, ..DENSE }.case(seed).check()?;
+    }
+
+    #[test]
+    fn unphased_genotypes(seed: u64) {
+        Shape { samples: 2, bases: 25, records: 7, unphased: 2, ..DENSE }.case(seed).check()?;
+    }
+
+    #[test]
+    fn any_combination_without_samples(seed: u64) {
+        Shape { samples: 0, bases: 20, records: 5, ..DENSE }.case(seed).check()?;
+    }
+
+    #[test]
+    fn chunks_ranges_and_instruction_sets_change_nothing(seed: u64, chunk in 1..70_usize, cut in 0..100_usize) {
+        let case = Shape { bases: 150, records: 25, allele_length: 20, unphased: 8, ..DENSE }.case(seed);
+        let (genome, population, patterns) = case.read();
+        let mut plan = Plan::new(&genome, &population, &patterns, case.max_mismatches, Strands::Both);
+        let (whole, offsets) = (lines(&plan, genome.offsets()), genome.offsets());
+
+        let (middle, levels) = (offsets.start + offsets.len() * cut / 100, Level::available());
+        (plan.chunk, plan.chunk_bytes) = (chunk, 100 * cut);
+        plan.filter = Filter::with_scan_cost(&plan.probes, case.max_mismatches, [0.0, f64::MAX][cut % 2]);
+        plan.filter.level = levels[chunk % levels.len()];
+        prop_assert_eq!([lines(&plan, offsets.start..middle), lines(&plan, middle..offsets.end)].concat(), whole);
+    }
+
+    /// The lines that name a row must be the occurrences in that row.
+    #[test]
+    fn an_alignment_gives_what_each_row_gives(seed: u64, max_mismatches in 0..3_usize, gaps in 3..40_usize) {
+        let rng = &mut Rng::with_seed(seed);
+        let ancestor = repetitive(rng, 90);
+        let mut row = |_| {
+            let mut gap = 0_usize;
+            let mutate = |letter| {
+                gap = if rng.usize(..gaps) == 0 { rng.usize(1..5) } else { gap.saturating_sub(1) };
+                if gap > 0 { '-' } else if rng.usize(..gaps) == 0 { one_of(rng, "ACGTN") } else { letter }
+            };
+            ancestor.chars().map(mutate).collect::<String>()
+        };
+        let rows: Vec<String> = (0..5).map(&mut row).collect();
+        let contigs: Vec<_> = rows.iter().map(|row| Contig { letters: row.replace('-', ""), records: Vec::new() }).collect();
+        let letters: Vec<String> = contigs.iter().map(|contig| Shape { samples: 0, ..DENSE }.pattern(rng, contig)).collect();
+        let oracle = Search { samples: 1, patterns: &letters, max_mismatches };
+        let describe = |line: &str| line.split(' ').skip(3).take(4).collect::<Vec<_>>().join(" ");
+
+        let text: String = rows.iter().enumerate().map(|(number, row)| format!(">row{number}\n{row}\n")).collect();
+        let aligned = read_alignment(file_of(&text).path(), &Selection::All).unwrap();
+        let patterns = patterns_of(&letters);
+        let plan = Plan::new(&aligned.genome, &aligned.population, &patterns, max_mismatches, Strands::Both);
+        let found = lines(&plan, aligned.genome.offsets());
+        for (number, contig) in contigs.iter().enumerate() {
+            let name = format!("row{number}");
+            let is_carried = |line: &&String| line.split(' ').nth(9).unwrap().split(',').any(|carrier| carrier == name || carrier == "*");
+            let mut carried: Vec<_> = found.iter().filter(is_carried).map(|line| describe(line)).collect();
+            let mut expected: Vec<_> = oracle.lines("", contig).iter().map(|line| describe(line)).collect();
+            carried.sort();
+            expected.sort();
+            prop_assert_eq!(carried, expected, "{}", text);
+        }
+    }
+}

@@ -3,3 +3,5 @@
 mod dna;
 mod find;
 mod harness;
+mod search;
+mod vcf;

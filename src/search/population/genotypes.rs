@@ -184,3 +184,34 @@ impl<'a> GenotypeWindow<'a> {
         Ok(branches)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::cases;
+
+    proptest! {
+        #![proptest_config(cases(64))]
+        #[test]
+        fn sets_read_back_from_memory_and_from_the_file(
+            variants in prop::collection::vec(prop::collection::vec(prop::collection::vec(1..200_u32, 0..20), 2..5), 1..20),
+            memory_limit in 0..200_usize,
+        ) {
+            let mut genotypes = Genotypes { memory_limit, ..Genotypes::default() };
+            let push = |sets: &Vec<Vec<u32>>| genotypes.push(&sets[0], sets[1..].iter().map(Vec::as_slice)).unwrap();
+            let addresses: Vec<u64> = variants.iter().map(push).collect();
+            prop_assert!(addresses[addresses.len() - 1] - genotypes.words_in_file <= memory_limit as u64);
+            for (sets, address) in variants.iter().zip(addresses) {
+                let choices = genotypes.choices(address, 200).unwrap();
+                for number in 0..200 {
+                    let listed: Vec<bool> = sets.iter().map(|set| set.contains(&(number as u32))).collect();
+                    let read: Vec<bool> = choices.alleles.iter().map(|set| set[number]).collect();
+                    prop_assert_eq!(read, &listed[1..]);
+                    prop_assert_eq!(choices.reference[number], listed[0] || !listed[1..].contains(&true));
+                }
+            }
+        }
+    }
+}
