@@ -10,6 +10,7 @@ mod fasta;
 mod letters;
 mod lines;
 mod patterns;
+mod read_ahead;
 mod samples;
 mod sniff;
 mod source;

@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, ensure};
 
-use crate::sequence::{Genome, Strand, WORD, Word};
+use crate::sequence::{Genome, Strand, WORD, Word, low_bits};
 
 /// The bases in the order of [`Word::code`], which is that of the bits of a [`BaseSet`].
 pub const BASES: [u8; 4] = *b"AGTC";
@@ -49,17 +49,36 @@ impl SetWord {
         Self(std::array::from_fn(plane))
     }
 
+    /// Of the first 64 letters.
+    pub fn of_letters(letters: &[u8]) -> Self {
+        let mut sets = [0; WORD];
+        sets.iter_mut().zip(letters).for_each(|(set, &letter)| *set = set_of_base(letter));
+        Self::of_sets(&sets[..letters.len().min(WORD)])
+    }
+
     #[inline(always)]
-    pub fn of_reference(genome: &Genome, offset: usize) -> Self {
-        let Word { pyrimidine, strong } = genome.bases().word(offset);
-        let a = !(pyrimidine | strong | genome.unknown().bits(offset));
-        Self([a, !pyrimidine & strong, pyrimidine & !strong, pyrimidine & strong])
+    pub fn of_bases(Word { pyrimidine, strong }: Word) -> Self {
+        Self([!pyrimidine & !strong, !pyrimidine & strong, pyrimidine & !strong, pyrimidine & strong])
+    }
+
+    /// With the sets emptied that have no bit in `kept`.
+    #[inline(always)]
+    pub fn masked(self, kept: u64) -> Self {
+        let [a, g, t, c] = self.0;
+        Self([a & kept, g & kept, t & kept, c & kept])
+    }
+
+    /// The first `count` sets, and then those of `next` as far as they fit.
+    pub fn followed_by(self, count: usize, next: Self) -> Self {
+        let shift = count.min(WORD) as u32;
+        Self(std::array::from_fn(|code| self.0[code] & low_bits(count) | next.0[code].unbounded_shl(shift)))
     }
 
     /// How many of the sets share a base with their counterpart.
     #[inline(always)]
     pub fn agreements(self, other: Self) -> usize {
-        (0..4).fold(0, |bits, code| bits | self.0[code] & other.0[code]).count_ones() as usize
+        let ([a, g, t, c], other) = (self.0, other.0);
+        (a & other[0] | g & other[1] | t & other[2] | c & other[3]).count_ones() as usize
     }
 }
 
@@ -120,7 +139,9 @@ impl Probe {
     pub fn mismatches_at(&self, genome: &Genome, start: usize, limit: usize) -> Option<usize> {
         let mut words = self.words.iter().zip(self.sets.chunks(WORD)).zip((start..).step_by(WORD));
         words.try_fold(0, |mismatches, ((word, sets), offset)| {
-            let mismatches = mismatches + sets.len() - word.agreements(SetWord::of_reference(genome, offset));
+            let reference =
+                SetWord::of_bases(genome.bases().word(offset)).masked(!genome.unknown().bits(offset));
+            let mismatches = mismatches + sets.len() - word.agreements(reference);
             (mismatches <= limit).then_some(mismatches)
         })
     }

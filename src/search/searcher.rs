@@ -115,7 +115,7 @@ impl<'a> Searcher<'a> {
         &mut self,
         candidate: Candidate,
         sweep: &mut Sweep,
-        found: impl FnMut(Occurrence),
+        mut found: impl FnMut(Occurrence),
     ) -> Result<()> {
         let Plan { genome, population, probes, matchers, .. } = self.plan;
         let (probe, start) = (&probes[candidate.probe], candidate.start.offset);
@@ -128,7 +128,7 @@ impl<'a> Searcher<'a> {
             {
                 if matcher.slide(&mut self.windows[candidate.probe], genome.bases(), start, substitution) {
                     let occurrence = Occurrence::new(probe, offsets, 0, probe.letters());
-                    [self.with_carriers(occurrence, probe, variants, &record)?].into_iter().for_each(found);
+                    found(self.with_carriers(occurrence, probe, variants, &record)?);
                 }
                 return Ok(());
             }

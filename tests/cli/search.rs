@@ -218,9 +218,10 @@ fn a_crowded_result_is_whole_and_can_be_compressed() {
 fn many_patterns_in_real_dna_give_the_naive_sites_everywhere() {
     let text = std::fs::read_to_string(REAL_SAMPLE).unwrap().to_ascii_uppercase();
     let letters: Vec<u8> = text.lines().skip(1).flat_map(str::bytes).collect();
-    let guides: Vec<(String, &[u8])> =
-        (0..60).map(|index| (format!("g{index}"), &letters[index * 4001..][..20])).collect();
-    let records: Vec<(&str, &[u8])> = guides.iter().map(|(name, guide)| (&name[..], *guide)).collect();
+    let mut dna = Dna::new(2);
+    let guides: Vec<_> =
+        (0..60).map(|index| (format!("g{index}"), dna.mutated(&letters[index * 4001..][..20], 5))).collect();
+    let records: Vec<(&str, &[u8])> = guides.iter().map(|(name, guide)| (&name[..], &guide[..])).collect();
     let found = Folder::with(&[("p.fa", &fasta(&records))])
         .same_output_everywhere("search REAL --patterns p.fa -k 3");
 
@@ -228,11 +229,11 @@ fn many_patterns_in_real_dna_give_the_naive_sites_everywhere() {
     for (name, guide) in records {
         for (strand, guide) in [("+", guide.to_vec()), ("-", reverse_complement(guide))] {
             let is_close = |window: &[u8]| window.iter().zip(&guide).filter(|(a, b)| a != b).nth(3).is_none();
-            let starts = letters.windows(20).enumerate().filter(|(_, window)| is_close(window));
+            let starts = letters.windows(guide.len()).enumerate().filter(|(_, window)| is_close(window));
             expected.extend(starts.map(|(start, _)| (start, name, strand)));
         }
     }
     expected.sort_by_key(|&(start, ..)| start);
     let found: Vec<_> = table(&found).iter().map(|row| (row[1].parse().unwrap(), row[3], row[5])).collect();
-    assert!(found.len() > 100 && found == expected);
+    assert!(found.len() > 60 && found == expected);
 }

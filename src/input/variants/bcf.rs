@@ -17,8 +17,8 @@ const CORRUPT: &str = "the BCF data is corrupt; fetch or write the file again";
 /// A record's length of REF and its QUAL, which lie between its position and its counts.
 const UNUSED_BYTES: usize = 8;
 
-/// `0|0` and `0/0` at a byte an allele. An allele is its number plus one, above a bit for its phase.
-const REFERENCES: [[u8; 2]; 3] = [[2, 3], [2, 2], [3, 3]];
+/// Genotypes that are passed over at once if all are the reference.
+const GROUP: usize = 16;
 
 pub struct Reader {
     bytes: Bytes,
@@ -124,21 +124,25 @@ impl Format for Reader {
     fn read_calls(&self, calls: &mut Calls) -> Result<()> {
         let Some((kind, values)) = self.genotypes().context(CORRUPT)? else { return calls.add_all_missing() };
         let mut alleles = Vec::new();
-        let mut add = |column: usize, genotype: &[u8]| {
-            let is_phased = decode_genotype(genotype, kind.size, &mut alleles)?;
-            calls.add(column, &alleles, is_phased)
-        };
         if (kind.size, kind.count) != (1, 2) {
             let mut genotypes = values.chunks_exact(kind.size * kind.count).enumerate();
-            return genotypes.try_for_each(|(column, genotype)| add(column, genotype));
+            return genotypes
+                .try_for_each(|(column, genotype)| add(calls, column, genotype, kind.size, &mut alleles));
         }
-        let is_reference =
-            |genotype: &[u8; 2]| REFERENCES.iter().fold(false, |any, known| any | (known == genotype));
-        for (first, group) in (0..).step_by(16).zip(values.as_chunks::<2>().0.chunks(16)) {
+        for (first, group) in (0..).step_by(GROUP).zip(values.as_chunks::<2>().0.chunks(GROUP)) {
             // No early exit, so that this compiles to vector compares.
-            if !group.iter().fold(true, |all, genotype| all & is_reference(genotype)) {
-                let mut others = (first..).zip(group).filter(|(_, genotype)| !is_reference(genotype));
-                others.try_for_each(|(column, genotype)| add(column, genotype))?;
+            if group.iter().fold(true, |all, &genotype| all & is_reference(genotype)) {
+                continue;
+            }
+            for (column, genotype) in (first..).zip(group).filter(|(_, genotype)| !is_reference(**genotype)) {
+                match *genotype {
+                    [a @ 2..0x80, b @ 2..0x80] => calls.add_pair(
+                        column,
+                        [usize::from(a / 2 - 1), usize::from(b / 2 - 1)],
+                        b % 2 == 1,
+                    )?,
+                    _ => add(calls, column, genotype, 1, &mut alleles)?,
+                }
             }
         }
         Ok(())
@@ -149,9 +153,20 @@ impl Format for Reader {
     }
 }
 
-/// Fills `alleles` from integers of `size` bytes, and tells whether they are phased.
+/// Whether it is `0|0` or `0/0`. An allele is its number plus one, above a bit for its phase.
 #[inline(always)]
-fn decode_genotype(genotype: &[u8], size: usize, alleles: &mut Vec<Option<usize>>) -> Result<bool> {
+fn is_reference(genotype: [u8; 2]) -> bool {
+    u16::from_le_bytes(genotype) & 0xfefe == 0x0202
+}
+
+/// Adds any genotype, in integers of `size` bytes. `alleles` is only a buffer.
+fn add(
+    calls: &mut Calls,
+    column: usize,
+    genotype: &[u8],
+    size: usize,
+    alleles: &mut Vec<Option<usize>>,
+) -> Result<()> {
     let missing = 1 << (8 * size - 1);
     let (end_of_vector, mut is_phased) = (missing + 1, true);
     alleles.clear();
@@ -162,7 +177,7 @@ fn decode_genotype(genotype: &[u8], size: usize, alleles: &mut Vec<Option<usize>
         is_phased &= alleles.is_empty() || value & 1 == 1;
         alleles.push(((value & !missing) as usize >> 1).checked_sub(1));
     }
-    Ok(is_phased)
+    calls.add(column, alleles, is_phased)
 }
 
 #[inline(always)]

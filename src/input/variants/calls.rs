@@ -65,8 +65,23 @@ impl Calls {
         self.carriers[..allele_count].iter_mut().for_each(Vec::clear);
     }
 
+    /// [`Self::add`] for two alleles, of which neither is missing: nearly every genotype.
+    #[inline(always)]
+    pub fn add_pair(&mut self, column: usize, [first, second]: [usize; 2], is_phased: bool) -> Result<()> {
+        if first.max(second) >= self.allele_count || !is_phased && first != second {
+            return self.add(column, &[Some(first), Some(second)], is_phased);
+        }
+        if let Some(sample) = self.chosen[column] {
+            for (copy, allele) in [(0, first), (1, second)] {
+                if allele > 0 {
+                    self.carriers[allele].push(haplotype_number(sample, copy, self.samples.len()) as u32);
+                }
+            }
+        }
+        Ok(())
+    }
+
     /// `None` is a missing allele.
-    #[inline]
     pub fn add(&mut self, column: usize, alleles: &[Option<usize>], is_phased: bool) -> Result<()> {
         let Some(sample) = self.chosen[column] else { return Ok(()) };
         let name = || excerpt(&self.samples[sample]);

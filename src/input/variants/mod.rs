@@ -16,6 +16,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::letters::{Kind, kind};
+use super::read_ahead::read_ahead;
 use super::samples::Selection;
 use super::{Bytes, compression, display_name, peek, source};
 use crate::search::{Alternative, Population, PopulationBuilder, count_overlaps, plain_base};
@@ -77,14 +78,15 @@ trait Format {
 /// Reads a path, or standard input for `-`. Errors and warnings name the file.
 pub fn read_variants(path: &Path, genome: &Genome, selection: &Selection) -> Result<Variants> {
     let name = display_name(path);
-    let read = source::open(path).and_then(|bytes| parse(bytes, genome, selection));
+    let read = source::open(path)
+        .and_then(|bytes| parse(read_ahead(compression::decode(bytes)?)?, genome, selection));
     let mut variants = read.with_context(|| name.clone())?;
     variants.warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
     Ok(variants)
 }
 
 fn parse(bytes: Bytes, genome: &Genome, selection: &Selection) -> Result<Variants> {
-    let (head, bytes) = peek(compression::decode(bytes)?, bcf::MAGIC.len())?;
+    let (head, bytes) = peek(bytes, bcf::MAGIC.len())?;
     let mut file: Box<dyn Format> = if head == bcf::MAGIC {
         Box::new(bcf::Reader::new(bytes)?)
     } else {

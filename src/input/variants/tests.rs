@@ -22,7 +22,7 @@ const BCF: &[u8] = include_bytes!("../../../testdata/panel.bcf");
 fn outcome(file: &[u8], buffer: usize) -> Result<(Tally, Vec<u8>)> {
     let genome = crate::input::read_genome(Path::new(REFERENCE))?.genome;
     let bytes = Box::new(BufReader::with_capacity(buffer, Cursor::new(file.to_vec())));
-    let Variants { population, tally, .. } = parse(bytes, &genome, &Selection::All)?;
+    let Variants { population, tally, .. } = parse(compression::decode(bytes)?, &genome, &Selection::All)?;
     let patterns = [Pattern::new(b"any", b"NNN")?];
     let plan = Plan::new(&genome, &population, &patterns, 0, Strands::Both);
     let (table, mut text) = (OccurrenceTable::new(&plan), Vec::new());

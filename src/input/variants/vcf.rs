@@ -118,7 +118,7 @@ impl Format for Reader {
                 && key == Some(0)
                 && column < self.samples.len()
             {
-                calls.add(column, &[a, b].map(|digit| Some(usize::from(digit - b'0'))), phase == b'|')?;
+                calls.add_pair(column, [usize::from(a - b'0'), usize::from(b - b'0')], phase == b'|')?;
                 rest = Some(after);
             } else if let (Some(field), Some(sample)) = (take_column(&mut rest), self.samples.get(column)) {
                 // A sample may leave out its last fields.

@@ -6,6 +6,7 @@
 
 mod scan;
 mod seeds;
+mod source;
 mod text;
 
 use std::collections::BTreeMap;
@@ -84,10 +85,8 @@ impl Filter {
         let mut found = Found { text, candidates: Vec::new(), limit: bytes / size_of::<Candidate>() };
         self.scan.run(self.level, &mut found)?;
         self.tables.iter().try_for_each(|table| table.run(self.level, &mut found))?;
-        let mut candidates = found.candidates;
-        candidates.sort();
-        candidates.dedup();
-        Some(candidates)
+        found.tidy();
+        Some(found.candidates)
     }
 }
 
@@ -101,7 +100,17 @@ impl Found<'_> {
     /// Notes that a head matches at `position` of the text. `None` means that the limit is passed.
     fn push(&mut self, position: usize, probe: usize) -> Option<()> {
         self.candidates.extend(self.text.place(position).map(|start| Candidate { start, probe }));
-        (self.candidates.len() <= self.limit).then_some(())
+        if self.candidates.len() <= self.limit {
+            return Some(());
+        }
+        // Several seeds and detours can lead to one start.
+        self.tidy();
+        (self.candidates.len() <= self.limit / 2).then_some(())
+    }
+
+    fn tidy(&mut self) {
+        self.candidates.sort();
+        self.candidates.dedup();
     }
 }
 

@@ -1,9 +1,8 @@
 //! Looking up many heads in one pass.
 //!
 //! A head with at most k mismatches has an exact match in one of k + 1 disjoint seeds. A table lists
-//! the seeds of all heads, and each hit is checked against the whole of its head.
+//! the seeds of all heads, and each hit is checked against the bases of its head around it.
 
-use super::text::set_at;
 use super::{Found, Head, ones};
 use crate::search::pattern::{BaseSet, SetWord};
 use crate::sequence::{WORD, low_bits};
@@ -15,8 +14,11 @@ const MAX_LENGTH: usize = 10;
 /// A head whose IUPAC codes give it more keys is scanned for instead.
 const MAX_KEYS: usize = 1024;
 
+/// Bases before a seed that are checked, and as many from its start on.
+const FLANK: usize = WORD / 2;
+
 /// About the cycles that it takes to check a hit.
-const HIT_COST: f64 = 12.0;
+const HIT_COST: f64 = 8.0;
 
 /// The seeds of one head.
 pub struct Seeds<'a> {
@@ -49,26 +51,44 @@ fn spellings(sets: &[BaseSet]) -> usize {
     sets.iter().map(|set| set.count_ones() as usize).product()
 }
 
-/// Replaces `keys` with the key of each sequence that `sets` spell: the pyrimidine bits of its bases
-/// above their strong bits.
-fn spell(sets: &[BaseSet], keys: &mut Vec<usize>) {
+/// Replaces `keys` with the key of each sequence that the first `length` of `sets` spell: the
+/// pyrimidine bits of its bases above their strong bits. `None` if they are more than `limit`.
+#[inline(always)]
+fn spell(sets: SetWord, length: usize, limit: usize, keys: &mut Vec<usize>) -> Option<()> {
+    let SetWord([a, g, t, c]) = sets.masked(low_bits(length));
+    let varied = varied(sets) & low_bits(length);
     keys.clear();
-    keys.push(0);
-    for (index, &set) in sets.iter().enumerate() {
+    keys.push((((t | c) & !varied) << length | (g | c) & !varied) as usize);
+    for index in ones(varied) {
         let shorter = keys.len();
-        for code in ones(set.into()) {
-            let bits = ((code >> 1) << sets.len() | code & 1) << index;
-            (0..shorter).for_each(|key| keys.push(keys[key] | bits));
+        // A adds no bit to a key, so the shorter keys stand for it.
+        for (plane, bits) in [(g, 1), (t, 1 << length), (c, 1 << length | 1)] {
+            if plane >> index & 1 == 1 {
+                (0..shorter).for_each(|key| keys.push(keys[key] | bits << index));
+            }
         }
-        keys.drain(..shorter);
+        if a >> index & 1 == 0 {
+            let kept = keys.len() - shorter;
+            (0..shorter).for_each(|key| keys[key] = keys[kept + key]);
+            keys.truncate(kept);
+        }
+        (keys.len() <= limit).then_some(())?;
     }
+    Some(())
+}
+
+/// A bit for each set of several bases.
+#[inline(always)]
+fn varied(SetWord([a, g, t, c]): SetWord) -> u64 {
+    (a | g) & (t | c) | a & g | t & c
 }
 
 /// A seed, with all that it takes to check a hit.
 #[derive(Clone, Copy)]
 struct Entry {
-    head: SetWord,
-    probe: usize,
+    /// The part of its head from [`FLANK`] bases before it.
+    surroundings: SetWord,
+    probe: u32,
     start: u8,
     least_agreements: u8,
 }
@@ -91,10 +111,16 @@ impl SeedTable {
     pub fn new(length: usize, group: &[Seeds], max_mismatches: usize) -> Self {
         let (mut keyed, mut keys) = (Vec::new(), Vec::new());
         for Seeds { head: Head { probe, sets }, starts, .. } in group {
-            let (head, least_agreements) = (SetWord::of_sets(sets), (sets.len() - max_mismatches) as u8);
             for &start in starts {
-                spell(&sets[start..start + length], &mut keys);
-                let entry = Entry { head, probe: *probe, start: start as u8, least_agreements };
+                let kept = start.saturating_sub(FLANK)..sets.len().min(start + FLANK);
+                let entry = Entry {
+                    surroundings: SetWord::default()
+                        .followed_by(FLANK.saturating_sub(start), SetWord::of_sets(&sets[kept.clone()])),
+                    probe: *probe as u32,
+                    start: start as u8,
+                    least_agreements: kept.len().saturating_sub(max_mismatches) as u8,
+                };
+                spell(SetWord::of_sets(&sets[start..start + length]), length, usize::MAX, &mut keys);
                 keyed.extend(keys.iter().map(|&key| (key, entry)));
             }
         }
@@ -117,7 +143,7 @@ impl SeedTable {
             #[inline(always)]
             || {
                 // Half a word of starts at a time, so that one word holds all their seeds.
-                for first in (0..found.text.words() * WORD).step_by(WORD / 2) {
+                for first in (WORD..found.text.words() * WORD).step_by(WORD / 2) {
                     self.look_up_half_word(first, &mut keys, found)?;
                 }
                 Some(())
@@ -133,7 +159,7 @@ impl SeedTable {
         if known == 0 {
             return Some(());
         }
-        let varied = seeds_with((a | g) & (t | c) | a & g | t & c);
+        let varied = seeds_with(varied(word));
 
         let (pyrimidine, strong, mask) = (t | c, g | c, low_bits(self.length));
         let key_at =
@@ -147,12 +173,11 @@ impl SeedTable {
         }
 
         for index in ones(known & varied) {
-            let sets: [BaseSet; MAX_LENGTH] = std::array::from_fn(|base| set_at(word, index + base));
-            if spellings(&sets[..self.length]) > self.entries.len() {
+            let sets = SetWord([a >> index, g >> index, t >> index, c >> index]);
+            if spell(sets, self.length, self.entries.len(), keys).is_none() {
                 check(&self.entries, first + index, found)?;
                 continue;
             }
-            spell(&sets[..self.length], keys);
             for &key in keys.iter().filter(|&&key| self.has(key)) {
                 check(self.entries_of(key), first + index, found)?;
             }
@@ -177,11 +202,10 @@ impl SeedTable {
 /// Compares the heads whose seeds lie at `position`.
 #[inline(always)]
 fn check(entries: &[Entry], position: usize, found: &mut Found) -> Option<()> {
+    let text = found.text.word_at(position - FLANK);
     for entry in entries {
-        if let Some(start) = position.checked_sub(entry.start.into())
-            && found.text.word_at(start).agreements(entry.head) >= entry.least_agreements.into()
-        {
-            found.push(start, entry.probe)?;
+        if text.agreements(entry.surroundings) >= entry.least_agreements.into() {
+            found.push(position - usize::from(entry.start), entry.probe as usize)?;
         }
     }
     Some(())
