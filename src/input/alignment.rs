@@ -1,9 +1,9 @@
 //! `--aligned`: an alignment in FASTA, as its first row and the differences of the others.
 
-use std::collections::BTreeMap;
 use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
+use rustc_hash::FxHashMap;
 
 use super::fasta::Oddities;
 use super::letters::{Kind, kind};
@@ -16,6 +16,10 @@ use crate::sequence::{Genome, GenomeBuilder};
 
 /// Columns that are passed over with one comparison where a row equals the first.
 const STRIDE: usize = 32;
+
+/// A longer run of gaps or N is cut at the multiples of this. A row that is mostly missing would
+/// otherwise chain all variants into one overlap, which each chunk would have to follow.
+const LONG_RUN: usize = 1 << 14;
 
 pub struct Aligned {
     /// The first row, without its gaps.
@@ -33,7 +37,7 @@ pub fn read_alignment(path: &Path, selection: &Selection) -> Result<Aligned> {
 }
 
 /// Ordered as they follow each other from one base of the reference on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 enum Change {
     /// Bases before it.
     Insertion,
@@ -45,7 +49,7 @@ enum Change {
 }
 
 /// One way in which a row differs from the reference.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 struct Difference {
     position: usize,
     change: Change,
@@ -66,7 +70,7 @@ struct Rows<Test> {
     position: usize,
     growing: Option<Difference>,
     /// With the chosen rows that have each.
-    differences: BTreeMap<Difference, Vec<u32>>,
+    differences: FxHashMap<Difference, Vec<u32>>,
 }
 
 impl<Test: Fn(&[u8]) -> bool> Records for Rows<Test> {
@@ -119,14 +123,14 @@ impl<Test> Rows<Test> {
             is_comparing: false,
             position: 0,
             growing: None,
-            differences: BTreeMap::new(),
+            differences: FxHashMap::default(),
         }
     }
 
     /// Takes one column.
     fn compare(&mut self, reference: u8, own: u8) {
-        let [reference, own] =
-            [reference, own].map(|letter| (kind(letter) != Kind::Gap).then(|| plain_base(letter)));
+        let base_of = |letter: u8| (kind(letter) != Kind::Gap).then(|| plain_base(letter));
+        let (reference, own) = (base_of(reference), base_of(own));
         let change = match (reference, own) {
             (None, None) => return,
             _ if reference == own => None,
@@ -135,7 +139,11 @@ impl<Test> Rows<Test> {
             (_, Some(b'N')) => Some(Change::Unknown),
             _ => Some(Change::Substitution),
         };
-        if change == Some(Change::Substitution) || change != self.growing.as_ref().map(|last| last.change) {
+        let continues = self.growing.as_ref().is_some_and(|last| {
+            let is_cut = last.replaced >= LONG_RUN && self.position.is_multiple_of(LONG_RUN);
+            change == Some(last.change) && last.change != Change::Substitution && !is_cut
+        });
+        if !continues {
             self.close_difference();
         }
         if let Some(change) = change {
@@ -191,11 +199,12 @@ impl<Test> Rows<Test> {
 fn variants_of(
     genome: &Genome,
     reference: &[u8],
-    differences: BTreeMap<Difference, Vec<u32>>,
+    differences: FxHashMap<Difference, Vec<u32>>,
 ) -> Result<PopulationBuilder> {
     let (record, mut builder) = (genome.offsets(), PopulationBuilder::default());
     let stretch = |difference: &Difference| (difference.position, difference.change, difference.replaced);
     let mut differences: Vec<_> = differences.into_iter().collect();
+    differences.sort_unstable();
     for alike in differences.chunk_by_mut(|a, b| stretch(&a.0) == stretch(&b.0)) {
         let (position, change, replaced) = stretch(&alike[0].0);
         // As in VCF, an insertion begins with the base before it.

@@ -68,6 +68,13 @@ impl SetWord {
         Self([a & kept, g & kept, t & kept, c & kept])
     }
 
+    /// Without the first `count` sets, which are fewer than 64.
+    #[inline(always)]
+    pub fn skipping(self, count: usize) -> Self {
+        let [a, g, t, c] = self.0;
+        Self([a >> count, g >> count, t >> count, c >> count])
+    }
+
     /// The first `count` sets, and then those of `next` as far as they fit.
     pub fn followed_by(self, count: usize, next: Self) -> Self {
         let shift = count.min(WORD) as u32;

@@ -16,7 +16,7 @@ use crate::sequence::{Genome, Ray, Runs, Site, Strand, Strands};
 /// The filter's copy of a chunk stays in the second-level cache.
 const CHUNK: usize = 1 << 17;
 
-/// What one chunk's candidates may take, and its occurrences again.
+/// What each of a chunk's detours, candidates and occurrences may take in all.
 const CHUNK_BYTES: usize = 4 << 20;
 
 /// What to look for and where, prepared once for all threads.
@@ -91,7 +91,9 @@ impl<'a> Searcher<'a> {
         let (mut sweep, mut found, mut bytes) = (Sweep::new(plan.population), Vec::new(), 0);
         for starts in plan.regions.within(chunk.clone()) {
             let region_end = plan.regions.within(starts.start..usize::MAX).next().map_or(0, |run| run.end);
-            self.text.fill(plan.genome, plan.population, starts, plan.filter.reach());
+            if !self.text.fill(plan, starts, limit, &mut self.genotypes)? {
+                return Ok(None);
+            }
             let Some(candidates) = plan.filter.candidates(&mut self.text, limit) else { return Ok(None) };
             for candidate in candidates {
                 if plan.skip_lowercase && plan.genome.lowercase().free_after(candidate.start.offset) == 0 {

@@ -62,12 +62,15 @@ impl<'a> Walk<'a> {
         sweep.advance(self.start.offset, first, genotypes)?;
         self.set_out(sweep);
 
-        let variants = (first..).zip(&population.variants()[first..]);
-        let record_end = self.record.end;
-        for (index, variant) in variants.take_while(|(_, variant)| variant.start < record_end) {
+        let mut index = first;
+        while let Some(variant) = population.variants().get(index).filter(|next| next.start < self.record.end)
+        {
             self.read_up_to(variant.start);
-            if self.open.is_empty() {
-                break;
+            let Some(claimed) = self.open.iter().map(|path| path.claimed).min() else { break };
+            if claimed / 2 > variant.start {
+                // Every path is in a deletion, which may pass over any number of variants.
+                index = population.first_from(claimed / 2);
+                continue;
             }
             self.drop_redundant()?;
             for mut path in mem::take(&mut self.open) {
@@ -76,8 +79,9 @@ impl<'a> Walk<'a> {
                 }
                 self.keep(path);
             }
+            index += 1;
         }
-        self.read_up_to(record_end);
+        self.read_up_to(self.record.end);
         Ok(self.occurrences())
     }
 

@@ -152,6 +152,17 @@ fn an_alignment_names_its_rows() {
 }
 
 #[test]
+fn an_occurrence_spans_a_gap_of_any_length() {
+    let reference = Dna::new(3).random(60_000);
+    let mut row = reference.clone();
+    row[100..59_000].fill(b'-');
+    let pattern = [&row[90..100], &row[59_000..59_010]].concat();
+    let folder = Folder::with(&[("a.fa", &fasta(&[("ref", &reference), ("short", &row)]))]);
+    let found = folder.output(&format!("search --aligned a.fa -p {}", pattern.escape_ascii()));
+    assert!(table(&found).iter().map(|row| [row[1], row[2], row[9]]).eq([["90", "59010", "short"]]));
+}
+
+#[test]
 fn a_file_of_patterns_gives_their_names() {
     let folder = Folder::with(&[
         ("r.fa", b">r\nGATTACA\n"),

@@ -84,8 +84,9 @@ impl Format for Reader {
             );
         };
         let mut rest = Some(line);
+        let mut column = || take_column(&mut rest);
         let [Some(contig), Some(position), _, Some(reference), Some(alternatives)] =
-            [(); NEEDED_COLUMNS].map(|()| take_column(&mut rest))
+            [column(), column(), column(), column(), column()]
         else {
             bail!(
                 "the record stops before its ALT; check that the file is whole, with tabs between its columns"
@@ -106,7 +107,7 @@ impl Format for Reader {
 
     fn read_calls(&self, calls: &mut Calls) -> Result<()> {
         let mut rest = Some(&self.lines.text()[self.rest..]);
-        let [.., keys] = [(); FIXED_COLUMNS.len() - NEEDED_COLUMNS].map(|()| take_column(&mut rest));
+        let keys = (NEEDED_COLUMNS..FIXED_COLUMNS.len()).fold(None, |_, _| take_column(&mut rest));
         let key = keys.and_then(|keys| keys.split(|&byte| byte == b':').position(|key| key == b"GT"));
 
         let (mut column, mut alleles) = (0, Vec::new());

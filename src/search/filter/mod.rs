@@ -42,6 +42,7 @@ struct Head<'a> {
 pub struct Filter {
     scan: Scan,
     tables: Vec<SeedTable>,
+    /// The length of the longest head.
     reach: usize,
     pub level: Level,
 }
@@ -72,11 +73,6 @@ impl Filter {
         }
         let reach = probes.iter().map(|probe| probe.sets.len().min(longest)).max().unwrap_or(1);
         Self { scan: Scan::new(&scanned, max_mismatches), tables, reach, level: Level::best() }
-    }
-
-    /// The length of the longest head.
-    pub fn reach(&self) -> usize {
-        self.reach
     }
 
     /// The candidates in order, or `None` if they would take more than `bytes`.

@@ -173,8 +173,7 @@ impl SeedTable {
         }
 
         for index in ones(known & varied) {
-            let sets = SetWord([a >> index, g >> index, t >> index, c >> index]);
-            if spell(sets, self.length, self.entries.len(), keys).is_none() {
+            if spell(word.skipping(index), self.length, self.entries.len(), keys).is_none() {
                 check(&self.entries, first + index, found)?;
                 continue;
             }

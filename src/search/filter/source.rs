@@ -1,12 +1,19 @@
 //! Reading the reference and its variants as sets of bases.
 
+use std::ops::Range;
+
+use anyhow::Result;
+
 use super::ones;
 use crate::search::pattern::{SetWord, set_of_base};
-use crate::search::population::{Allele, AlleleId, Population};
+use crate::search::population::{Allele, AlleleId, GenotypeWindow, Haplotypes, Population};
 use crate::sequence::{Genome, WORD, low_bits};
 
 /// The ways through further indels that are spelt out after one.
-const MAX_CONTINUATIONS: usize = 32;
+const MAX_CONTINUATIONS: usize = 256;
+
+/// For the heads that start in a chunk, and what follows the indels that they reach.
+const WORDS_AFTER: usize = 3;
 
 /// Where an indel stops keeping step with the reference.
 pub fn fork_of(allele: &Allele) -> usize {
@@ -14,15 +21,26 @@ pub fn fork_of(allele: &Allele) -> usize {
 }
 
 pub struct Source<'a> {
-    pub genome: &'a Genome,
-    pub population: &'a Population,
+    genome: &'a Genome,
+    population: &'a Population,
     /// The length of the longest head.
     pub reach: usize,
+    /// A chunk and its margins, in which nearly all reads fall.
+    pub words: Vec<SetWord>,
+    first_offset: usize,
 }
 
 impl<'a> Source<'a> {
+    /// Reads from a word before `starts` on.
+    pub fn new(genome: &'a Genome, population: &'a Population, starts: &Range<usize>, reach: usize) -> Self {
+        let source = Self { genome, population, reach, words: Vec::new(), first_offset: starts.start - WORD };
+        let mut words = vec![SetWord::default(); 1 + starts.len().div_ceil(WORD) + WORDS_AFTER];
+        source.read(source.first_offset, &mut words);
+        Self { words, ..source }
+    }
+
     /// The reference from `start` on, with every substitution.
-    pub fn read(&self, start: usize, words: &mut [SetWord]) {
+    fn read(&self, start: usize, words: &mut [SetWord]) {
         let end = start + words.len() * WORD;
         for (word, offset) in words.iter_mut().zip((start..end).step_by(WORD)) {
             *word = SetWord::of_bases(self.genome.bases().word(offset));
@@ -45,7 +63,12 @@ impl<'a> Source<'a> {
         }
     }
 
+    /// `start` is not before the margin.
     pub fn word(&self, start: usize) -> SetWord {
+        let (index, shift) = ((start - self.first_offset) / WORD, (start - self.first_offset) % WORD);
+        if let Some(&[word, next]) = self.words.get(index..index + 2) {
+            return word.skipping(shift).followed_by(WORD - shift, next);
+        }
         let mut words = [SetWord::default()];
         self.read(start, &mut words);
         words[0]
@@ -53,46 +76,43 @@ impl<'a> Source<'a> {
 
     /// What can follow an indel, as far as a head that starts before its end can reach. Where that
     /// is too much to list, anything may follow from the next indel on.
-    pub fn continuations(&self, id: AlleleId, allele: &Allele) -> Vec<SetWord> {
-        let mut found = Vec::new();
-        if self.continue_after(id, allele, SetWord::default(), 0, &mut found).is_none() {
-            let certain = self.next_indels(id, allele, self.reach).map(|(kept, ..)| kept).min().unwrap_or(0);
-            found = vec![self.word(allele.replaced.end).followed_by(certain, SetWord([u64::MAX; 4]))];
+    pub fn continuations(&self, id: AlleleId, genotypes: &mut GenotypeWindow) -> Result<Vec<SetWord>> {
+        let allele = self.population.allele(id);
+        let (mut found, reachable) = (Vec::new(), low_bits(self.reach - 1));
+        let mut pending = vec![Route { last: id, sets: SetWord::default(), length: 0, carriers: None }];
+        while let Some(Route { last, sets, length, mut carriers }) = pending.pop() {
+            let sets = sets.followed_by(length, self.word(self.population.allele(last).replaced.end));
+            found.push(sets.masked(reachable));
+            for (kept, id, next) in self.next_indels(last, self.reach.saturating_sub(length + 1)) {
+                let earlier = match &carriers {
+                    Some(carriers) => carriers,
+                    None => carriers.insert(genotypes.carriers(last)?.clone()),
+                };
+                let own = genotypes.carriers(id)?;
+                if !own.is_disjoint(earlier) {
+                    let inserted = &next.bases[next.substituted()..];
+                    let sets = sets.followed_by(length + kept, SetWord::of_letters(inserted));
+                    let length = length + kept + inserted.len();
+                    pending.push(Route { last: id, sets, length, carriers: Some(own & earlier) });
+                }
+            }
+            if found.len() + pending.len() > MAX_CONTINUATIONS {
+                let certain = self.next_indels(id, self.reach).map(|(kept, ..)| kept).min().unwrap_or(0);
+                let sets = self.word(allele.replaced.end).followed_by(certain, SetWord([u64::MAX; 4]));
+                return Ok(vec![sets.masked(reachable)]);
+            }
         }
-        found.iter_mut().for_each(|sets| *sets = sets.masked(low_bits(self.reach - 1)));
-        found
+        Ok(found)
     }
 
-    /// Adds each way to go on from the first `length` of `sets`, which end with `allele`. `None`
-    /// means that there are too many.
-    fn continue_after(
-        &self,
-        id: AlleleId,
-        allele: &Allele,
-        sets: SetWord,
-        length: usize,
-        found: &mut Vec<SetWord>,
-    ) -> Option<()> {
-        (found.len() < MAX_CONTINUATIONS).then_some(())?;
-        let sets = sets.followed_by(length, self.word(allele.replaced.end));
-        found.push(sets);
-        self.next_indels(id, allele, self.reach.saturating_sub(length + 1)).try_for_each(
-            |(kept, id, next)| {
-                let inserted = &next.bases[next.substituted()..];
-                let sets = sets.followed_by(length + kept, SetWord::of_letters(inserted));
-                self.continue_after(id, &next, sets, length + kept + inserted.len(), found)
-            },
-        )
-    }
-
-    /// The indels that can follow `allele` after fewer than `within` bases, each with that number.
+    /// The indels that can follow an allele after fewer than `within` bases, each with that number.
     fn next_indels(
         &self,
         id: AlleleId,
-        allele: &Allele,
         within: usize,
     ) -> impl Iterator<Item = (usize, AlleleId, Allele<'a>)> {
-        let (population, end, claimed) = (self.population, allele.replaced.end, allele.claim.end);
+        let (population, allele) = (self.population, self.population.allele(id));
+        let (end, claimed) = (allele.replaced.end, allele.claim.end);
         let variants =
             (id.variant + 1).max(population.first_from(end - 1))..population.first_from(end + within);
         let alleles = variants.flat_map(move |variant| population.alleles_of(variant));
@@ -101,4 +121,14 @@ impl<'a> Source<'a> {
             .map(move |(id, next)| (fork_of(&next) - end, id, next))
             .filter(move |&(kept, ..)| kept < within)
     }
+}
+
+/// A way from one indel through further ones.
+struct Route {
+    last: AlleleId,
+    /// The first `length` of them lead up to the end of the last indel.
+    sets: SetWord,
+    length: usize,
+    /// Those who have all its indels. Nobody asks until there is a second.
+    carriers: Option<Haplotypes>,
 }

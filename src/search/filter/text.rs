@@ -5,20 +5,23 @@
 
 use std::ops::Range;
 
+use anyhow::Result;
+
 use super::ones;
 use super::scan::BLOCK_WORDS;
 use super::source::{Source, fork_of};
+use crate::search::Plan;
 use crate::search::occurrence::Place;
 use crate::search::pattern::{ANY_BASE, BaseSet, SetWord};
-use crate::search::population::{Allele, AlleleId, Population};
-use crate::sequence::{Genome, WORD, low_bits};
+use crate::search::population::{Allele, AlleleId, GenotypeWindow};
+use crate::sequence::{WORD, low_bits};
 
 #[derive(Default)]
 pub struct Text {
     /// For a [`BaseSet`], a bit for each position that holds one of its bases. Those of single bases
     /// are always filled, and the others by [`Self::combine`].
     planes: [Vec<u64>; 16],
-    /// The offsets of the first positions, which follow one empty word.
+    /// The offsets of the first positions, which follow one word of margin.
     starts: Range<usize>,
     detours: Vec<Detour>,
     /// Words in use. Padding follows them.
@@ -36,32 +39,41 @@ struct Detour {
 }
 
 impl Text {
-    /// Takes in the first `reach` bases, at most a word, of whatever starts in `starts`.
-    pub fn fill(&mut self, genome: &Genome, population: &Population, starts: Range<usize>, reach: usize) {
+    /// Takes in the head of whatever starts in `starts`. Returns false, and is of no use, if the
+    /// detours would take more than `bytes`.
+    pub fn fill(
+        &mut self,
+        plan: &Plan,
+        starts: Range<usize>,
+        bytes: usize,
+        genotypes: &mut GenotypeWindow,
+    ) -> Result<bool> {
+        let (genome, population, reach) = (plan.genome, plan.population, plan.filter.reach);
         self.planes.iter_mut().for_each(Vec::clear);
         self.detours.clear();
         (self.starts, self.words) = (starts.clone(), 0);
-        let source = Source { genome, population, reach };
-
-        let mut words = vec![SetWord::default(); starts.len().div_ceil(WORD) + 2];
-        source.read(starts.start, &mut words[1..]);
-        self.extend(&words);
+        let source = Source::new(genome, population, &starts, reach);
+        self.extend(&source.words);
 
         for variant in population.around(starts.start - 1..starts.end + reach) {
             for (id, allele) in population.alleles_of(variant).filter(|(_, allele)| allele.is_indel()) {
                 if (starts.start..starts.end + reach).contains(&fork_of(&allele)) {
-                    self.add_detours(&source, id, &allele);
+                    self.add_detours(&source, id, &allele, source.continuations(id, genotypes)?);
+                }
+                if (self.words - source.words.len()) * size_of::<SetWord>() > bytes {
+                    return Ok(false);
                 }
             }
         }
         let padded = self.words.next_multiple_of(BLOCK_WORDS) + 1;
         (0..4).for_each(|code| self.planes[1 << code].resize(padded, 0));
+        Ok(true)
     }
 
-    fn add_detours(&mut self, source: &Source, id: AlleleId, allele: &Allele) {
+    fn add_detours(&mut self, source: &Source, id: AlleleId, allele: &Allele, continuations: Vec<SetWord>) {
         let (fork, mut inserted) = (fork_of(allele), allele.substituted()..allele.bases.len());
         let mut before = source.word(fork - WORD).masked(!low_bits(WORD + 1 - source.reach));
-        for continuation in source.continuations(id, allele) {
+        for continuation in continuations {
             let insertion_offset = allele.insertion_offset;
             self.detours.push(Detour {
                 first_word: self.words,
@@ -75,7 +87,7 @@ impl Text {
             whole.iter().for_each(|letters| self.extend(&[SetWord::of_letters(letters)]));
             self.extend(&[SetWord::of_letters(rest).followed_by(rest.len(), continuation)]);
             if rest.len() + source.reach > WORD + 1 {
-                self.extend(&[SetWord(continuation.0.map(|bits| bits >> (WORD - rest.len())))]);
+                self.extend(&[continuation.skipping(WORD - rest.len())]);
             }
             // Only the end of a long insertion can tell one continuation from another.
             if inserted.len() > WORD {

@@ -160,6 +160,10 @@ impl<'a> GenotypeWindow<'a> {
         }))
     }
 
+    pub fn carriers(&mut self, id: AlleleId) -> Result<&Haplotypes> {
+        Ok(&self.choices(id.variant)?.alleles[id.rank])
+    }
+
     /// Takes `haplotypes`, whose last claim ended at `claimed`, past `variant`. Returns those that
     /// apply each allele, and leaves those that apply none.
     pub fn branch(
@@ -169,6 +173,9 @@ impl<'a> GenotypeWindow<'a> {
         haplotypes: &mut Haplotypes,
     ) -> Result<Vec<(AlleleId, Haplotypes)>> {
         let population = self.population;
+        if population.alleles_of(variant).all(|(_, allele)| allele.claim.start < claimed) {
+            return Ok(Vec::new());
+        }
         let choices = self.choices(variant)?;
         let (mut staying, mut branches) = (choices.reference.clone(), Vec::new());
         for ((id, allele), carriers) in population.alleles_of(variant).zip(&choices.alleles) {
