@@ -92,6 +92,20 @@ fn combinations_of_alleles_are_not_enumerated() {
 }
 
 #[test]
+fn combinations_of_indels_are_not_enumerated() {
+    // Any C may be followed by a G, and the 2^59 ways to leave out an A spell few sequences.
+    let mut records: Vec<String> = (1..=40).map(|position| format!("20 {position} C CG")).collect();
+    records.extend((41..100).map(|position| format!("20 {position} AA A")));
+    let text = vcf("", &records.iter().map(String::as_str).collect::<Vec<_>>());
+    let reference = format!(">20\n{}{}T\n", "C".repeat(40), "A".repeat(60));
+    let folder = Folder::with(&[("r.fa", reference.as_bytes()), ("v.vcf", text.as_bytes())]);
+    let found = folder.output(&format!("search r.fa --vcf v.vcf -p {}{}T", "CG".repeat(30), "A".repeat(35)));
+    let summary: Vec<_> =
+        table(&found).iter().map(|row| (row[1], row[2], row[10].split(',').count())).collect();
+    assert_eq!(summary, [("10", "101", 30 + 25)]);
+}
+
+#[test]
 fn too_many_phasings_are_an_error_and_no_hang() {
     let (folder, pattern) = crowded("a", "0/1");
     assert_eq!(table(&folder.output(&format!("search r.fa --vcf v.vcf -p {pattern}")))[0][9], "a#?");

@@ -46,9 +46,10 @@ impl<'a> Source<'a> {
             *word = SetWord::of_bases(self.genome.bases().word(offset));
         }
         for run in self.genome.unknown().within(start..end) {
-            for index in (run.start - start) / WORD..(run.end - start).div_ceil(WORD) {
+            let indices = (run.start - start) / WORD..(run.end - start).div_ceil(WORD);
+            for (index, word) in indices.clone().zip(&mut words[indices]) {
                 let below = |offset: usize| low_bits(offset.saturating_sub(start + index * WORD));
-                words[index] = words[index].masked(below(run.start) | !below(run.end));
+                *word = word.masked(below(run.start) | !below(run.end));
             }
         }
         for variant in self.population.around(start..end) {
