@@ -11,6 +11,7 @@ mod index;
 mod input;
 mod output;
 mod run;
+mod search;
 mod seed;
 mod sequence;
 mod simd;
@@ -24,8 +25,12 @@ pub use cli::{run, stop_cleanly_on_signals};
 pub mod kernels {
     pub use crate::extend::{Aligner, Cigar, Scores, common_length, gapless};
     pub use crate::index::{Chains, Index, Keys, Order};
-    pub use crate::input::{Alphabet, Meter, Records, read_records};
+    pub use crate::run::Progress;
+    pub use crate::search::{
+        Alternative, Naming, Pattern, Plan as SearchPlan, Population, PopulationBuilder, Roster, search,
+    };
     pub use crate::seed::{SeedKeys, SeedSet, TagKeys};
     pub use crate::sequence::{Genome, GenomeBuilder, Ray};
+    pub use crate::sequence::{Strand, Strands};
     pub use crate::simd::Level;
 }

@@ -80,7 +80,7 @@ impl CommonFlags {
     }
 
     /// Opens the output, reads the inputs, and runs `command` on them.
-    pub fn run_within(
+    pub fn run(
         &self,
         memory: MemoryFlag,
         paths: &[&Path],
@@ -110,44 +110,54 @@ impl CommonFlags {
         })
     }
 
-    /// Reads genomes side by side, cuts them down to the regions, and describes them.
-    pub fn read(&self, memory: MemoryFlag, paths: &[&Path], reporter: &Reporter) -> Result<Vec<Genome>> {
+    /// Reads genomes, cuts them down to the regions, and describes them.
+    fn read(&self, memory: MemoryFlag, paths: &[&Path], reporter: &Reporter) -> Result<Vec<Genome>> {
         reporter.progress.begin("reading", 0);
         // Regions are copied out of the whole.
         let copies = if self.region.is_empty() { 1 } else { 2 };
-        let (meter, mut genomes) = (Meter::new(memory.room_for_inputs() / copies), Vec::new());
-        for loaded in paths.par_iter().map(|path| meter.read_genome(path)).collect::<Vec<_>>() {
-            let loaded = loaded?;
-            loaded.warnings.iter().for_each(|warning| reporter.warn(warning));
-            genomes.push(loaded.genome);
-        }
-        if let Some((bytes, bases)) = meter.overflow() {
-            return Err(memory.refuse_inputs(copies * bytes, bases));
-        }
+        let mut genomes = read_genomes(memory, copies, paths, reporter)?;
         restrict(&mut genomes, &self.region)?;
-        for (genome, path) in genomes.iter().zip(paths) {
-            let (name, bases) = (display_name(path), genome.offsets().len());
-            describe(genome, &name, reporter);
-            if self.skip_lowercase && bases > 0 && genome.lowercase().total() == bases {
-                reporter.warn(&format!(
-                    "{name}: every base is in lower case, so --skip-lowercase leaves nothing to search"
-                ));
-            }
-        }
+        genomes
+            .iter()
+            .zip(paths)
+            .for_each(|(genome, path)| describe(genome, path, self.skip_lowercase, reporter));
         Ok(genomes)
     }
 }
 
-pub fn describe(genome: &Genome, name: &str, reporter: &Reporter) {
+/// Reads whole genomes side by side, if there is room for so many `copies` of them.
+pub fn read_genomes(
+    memory: MemoryFlag,
+    copies: usize,
+    paths: &[&Path],
+    reporter: &Reporter,
+) -> Result<Vec<Genome>> {
+    let (meter, mut genomes) = (Meter::new(memory.room_for_inputs() / copies), Vec::new());
+    for loaded in paths.par_iter().map(|path| meter.read_genome(path)).collect::<Vec<_>>() {
+        let loaded = loaded?;
+        loaded.warnings.iter().for_each(|warning| reporter.warn(warning));
+        genomes.push(loaded.genome);
+    }
+    meter.overflow().map_or(Ok(genomes), |(bytes, bases)| Err(memory.refuse_inputs(copies * bytes, bases)))
+}
+
+/// Says what was read.
+pub fn describe(genome: &Genome, path: &Path, skip_lowercase: bool, reporter: &Reporter) {
+    let name = display_name(path);
     let (bases, sequences) = (genome.offsets().len(), genome.records().len());
     let (unknown, lowercase) = (genome.unknown().total(), genome.lowercase().total());
     let gc = 100.0 * genome.strong_count() as f64 / genome.known_count().max(1) as f64;
     reporter.note(&format!(
         "{name}: {} bases in {}; {gc:.1}% GC, {} unknown, {} in lower case",
         grouped(bases),
-        counted(sequences, "sequence", "sequences"),
+        counted(sequences, "sequence"),
         grouped(unknown),
         grouped(lowercase)
     ));
     reporter.record("inputs", json!({ "name": name, "bases": bases, "sequences": sequences, "gc_percent": gc, "unknown_bases": unknown, "lowercase_bases": lowercase }));
+    if skip_lowercase && bases > 0 && lowercase == bases {
+        reporter.warn(&format!(
+            "{name}: every base is in lower case, so --skip-lowercase leaves nothing to search"
+        ));
+    }
 }

@@ -82,7 +82,7 @@ pub fn run(flags: Flags) -> Result<()> {
     };
     options.overrides.check(options.min_length).map_err(usage_error)?;
     let format = flags.format.or_else(|| flags.common.format_by_extension()).unwrap_or(FormatFlag::Paf);
-    flags.common.run_within(flags.memory, &flags.inputs.paths()?, |genomes, output, reporter| {
+    flags.common.run(flags.memory, &flags.inputs.paths()?, |genomes, output, reporter| {
         let inputs = Inputs::new(&genomes[0], genomes.get(1));
         let plan = Plan::new(inputs, options, flags.memory.budget(genomes))?;
         describe_plan(&plan, reporter);
@@ -93,7 +93,7 @@ pub fn run(flags: Flags) -> Result<()> {
             FormatFlag::Mummer => write_mummer(inputs, &plan, shard, output, reporter),
         })?;
         reporter.record("results", json!({ "matches": count }));
-        Ok(counted(count, "match", "matches"))
+        Ok(counted(count, "match"))
     })
 }
 

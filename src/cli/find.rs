@@ -136,7 +136,7 @@ pub fn run(flags: Flags) -> Result<()> {
         Some(FormatFlag::Text) => PairFormat::Text,
     };
     let bounds = flags.guaranteed.then(|| guaranteed_bounds(&options)).transpose().map_err(usage_error)?;
-    flags.common.run_within(flags.memory, &flags.inputs.paths()?, |genomes, output, reporter| {
+    flags.common.run(flags.memory, &flags.inputs.paths()?, |genomes, output, reporter| {
         let (inputs, budget) = (Inputs::new(&genomes[0], genomes.get(1)), flags.memory.budget(genomes));
         let shard = flags.shard.announce(reporter);
         let (starts, progress) = (shard.offsets(inputs.query), &reporter.progress);
@@ -165,11 +165,7 @@ pub fn run(flags: Flags) -> Result<()> {
         };
         write(&[])?;
         reporter.record("results", json!({ "pairs": pairs, "thinned_bases": thinned_bases }));
-        Ok(format!(
-            "{}; {}",
-            counted(pairs, "pair", "pairs"),
-            describe_thinning(thinned_bases, inputs, &options)
-        ))
+        Ok(format!("{}; {}", counted(pairs, "pair"), describe_thinning(thinned_bases, inputs, &options)))
     })
 }
 

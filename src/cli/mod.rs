@@ -8,6 +8,7 @@ mod manuals;
 mod memory;
 mod report;
 mod resources;
+mod search;
 mod shard;
 mod signals;
 
@@ -32,6 +33,7 @@ enum Command {
     Exact(exact::Flags),
     Completions(manuals::CompletionsFlags),
     Man(manuals::ManFlags),
+    Search(search::Flags),
 }
 
 /// Runs a command line, whose first word is the program's name.
@@ -46,6 +48,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
         Command::Exact(flags) => exact::run(flags),
         Command::Completions(flags) => manuals::completions(flags, Cli::command()),
         Command::Man(flags) => manuals::man(flags, Cli::command()),
+        Command::Search(flags) => search::run(flags),
     }
 }
 

@@ -20,8 +20,9 @@ pub fn grouped(number: usize) -> HumanCount {
 }
 
 /// A number with its noun.
-pub fn counted(number: usize, one: &str, many: &str) -> String {
-    format!("{} {}", grouped(number), if number == 1 { one } else { many })
+pub fn counted(number: usize, noun: &str) -> String {
+    let plural = if noun.ends_with("ch") { "es" } else { "s" };
+    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { plural })
 }
 
 pub struct Reporter {
@@ -107,7 +108,7 @@ impl Reporter {
         self.note(&format!(
             "{seconds:.2} s, {} MB at the peak; {}, {level}",
             peak / 1_000_000,
-            counted(threads, "thread", "threads")
+            counted(threads, "thread")
         ));
         self.record("resources", json!({ "seconds": seconds, "peak_memory_bytes": peak, "threads": threads, "instruction_set": level }));
         self.facts().take()

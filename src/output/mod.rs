@@ -5,6 +5,7 @@ mod fields;
 mod file;
 mod maf;
 mod mummer;
+mod occurrences;
 mod paf;
 mod rows;
 mod text;
@@ -13,6 +14,7 @@ use anyhow::Result;
 
 pub use file::{Output, format_extension, remove_unfinished_files};
 pub use mummer::MummerWriter;
+pub use occurrences::OccurrenceTable;
 
 use crate::extend::Pair;
 use crate::sequence::{Inputs, Span, offsets_of};

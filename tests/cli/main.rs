@@ -7,3 +7,5 @@ mod fasta;
 mod find;
 mod harness;
 mod output;
+mod search;
+mod vcf;
