@@ -4,6 +4,7 @@ mod cli;
 #[cfg(test)]
 #[path = "../tests/cli/dna.rs"]
 mod dna;
+mod dotplot;
 mod extend;
 mod find;
 mod index;

@@ -1,6 +1,7 @@
 //! Flags in, resolved options out. One file for each command.
 
 mod common;
+mod dotplot;
 mod find;
 mod report;
 mod resources;
@@ -21,6 +22,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Find(find::Flags),
+    Dotplot(dotplot::Flags),
 }
 
 /// Runs a command line, whose first word is the program's name.
@@ -32,6 +34,7 @@ enum Command {
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Result<()> {
     match Cli::try_parse_from(arguments)?.command {
         Command::Find(flags) => find::run(flags),
+        Command::Dotplot(flags) => dotplot::run(flags),
     }
 }
 

@@ -4,6 +4,9 @@ use anyhow::{Error, anyhow};
 
 pub const BYTE_ORDER_MARK: &[u8] = b"\xef\xbb\xbf";
 
+/// Letters that [`first_foreign`] tests at once.
+const BLOCK: usize = 1024;
+
 /// The letters that a sequence line may hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Alphabet {
@@ -41,6 +44,20 @@ pub fn kind(byte: u8) -> Kind {
         kinds
     };
     KINDS[usize::from(byte)]
+}
+
+/// Where the first byte that no line of DNA may hold stands.
+pub fn first_foreign(letters: &[u8]) -> Option<usize> {
+    // A test with no early exit runs in vectors, and clears nearly every block of a genome.
+    let is_plain = |block: &[u8]| {
+        block.iter().fold(true, |all, byte| {
+            all & b"ACGTN".iter().fold(false, |any, &base| any | (byte & !0x20 == base))
+        })
+    };
+    let mut blocks = letters.chunks(BLOCK).enumerate().filter(|(_, block)| !is_plain(block));
+    blocks.find_map(|(index, block)| {
+        Some(index * BLOCK + block.iter().position(|&byte| kind(byte) == Kind::Foreign)?)
+    })
 }
 
 /// Whether nearly all letters of `line` are plain bases.

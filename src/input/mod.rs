@@ -7,8 +7,10 @@
 mod compression;
 mod fasta;
 mod letters;
+pub mod paf;
 mod sniff;
 mod source;
+mod symbols;
 mod tidy;
 
 use std::io::{self, BufRead, Cursor, Read};
@@ -16,6 +18,7 @@ use std::io::{self, BufRead, Cursor, Read};
 pub use fasta::{Records, read_genome, read_records};
 pub use letters::Alphabet;
 pub use source::{display_name, is_stdin};
+pub use symbols::{Script, Symbols, read_symbols};
 
 type Bytes = Box<dyn BufRead + Send>;
 

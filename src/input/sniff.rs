@@ -1,5 +1,7 @@
 //! Telling from its first bytes what a file is.
 
+use std::fmt;
+
 use anyhow::{Result, bail, ensure};
 
 use super::letters::{Alphabet, BYTE_ORDER_MARK, looks_like_dna, looks_like_protein};
@@ -43,6 +45,22 @@ pub struct Start {
     pub skipped_lines: u64,
     pub title: Option<String>,
 }
+
+/// Text in no format that is known.
+#[derive(Debug)]
+pub struct Unrecognised {
+    beginning: String,
+    /// As opposed to sequence that lacks its header, or has a document above it.
+    pub is_prose: bool,
+}
+
+impl fmt::Display for Unrecognised {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "this is not FASTA: it begins with \"{}\", where a '>' header should be", self.beginning)
+    }
+}
+
+impl std::error::Error for Unrecognised {}
 
 pub fn sniff(head: &[u8], alphabet: Alphabet) -> Result<Start> {
     let text = without_marks(head);
@@ -99,7 +117,7 @@ pub fn sniff(head: &[u8], alphabet: Alphabet) -> Result<Start> {
         ensure!(alphabet == Alphabet::Protein, "this looks like protein; this command needs DNA");
         return Ok(Start { skipped_bytes: 0, skipped_lines: 0, ..start });
     }
-    bail!("this is not FASTA: it begins with \"{}\", where a '>' header should be", excerpt(title))
+    bail!(Unrecognised { beginning: excerpt(title), is_prose: !before_header && !looks_like_dna(head) })
 }
 
 fn without_marks(mut text: &[u8]) -> &[u8] {

@@ -1,10 +1,12 @@
 //! Writing results: one file for each format, and [`Output`] for where they go.
 
 mod bedpe;
+pub mod dots;
 mod fields;
 mod file;
 mod maf;
 mod paf;
+pub mod plot;
 mod rows;
 mod text;
 

@@ -1,0 +1,220 @@
+//! The correlation integral C(ε), the share of pairs nearer than ε, and choosing ε from it.
+
+use rayon::prelude::*;
+
+use super::compare::Dot;
+use super::fragments::Fragments;
+use super::spectrum::squared_distance;
+use crate::simd::Level;
+
+/// Distances are counted in bins of equal ratio, from 2⁻¹² to 2³².
+const BINS_PER_OCTAVE: usize = 64;
+const LOWEST_OCTAVE: f32 = -12.0;
+const BINS: usize = 44 * BINS_PER_OCTAVE;
+
+/// Columns, and as many rows, whose pairs stand for all.
+const SAMPLE: usize = 384;
+
+/// Dots that chance may put in a picture, and their largest share of the pairs.
+const CHANCE_DOTS: f64 = 100.0;
+const CHANCE_SHARE: f64 = 1e-4;
+
+/// A second peak needs this many pairs, and this many times the density of the valley beside it.
+const PEAK_PAIRS: f64 = 8.0;
+const PEAK_CONTRAST: f64 = 2.0;
+
+/// Normalised fragments this near correlate by 0.75, which is a repeat however common it is.
+const LEAST_NORMALISED_EPSILON: f32 = 0.7;
+
+/// The table reaches this many octaves below ε.
+const OCTAVES_SHOWN: usize = 5;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Point {
+    pub epsilon: f32,
+    pub integral: f64,
+    /// dC / d ln ε, smoothed.
+    pub density: f64,
+    pub is_chosen: bool,
+}
+
+/// Why ε is what it is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reason {
+    Given,
+    Valley,
+    Chance,
+}
+
+pub struct Integral {
+    pub epsilon: f32,
+    pub reason: Reason,
+    pub pairs: u64,
+    /// The sampled pairs by their largest distance over the curves.
+    sampled: Vec<f64>,
+    /// All dots, which are too rare for a sample to show.
+    dots: Vec<f64>,
+}
+
+impl Integral {
+    pub fn estimate(fragments: &Fragments) -> Self {
+        let mut by_curve = sample(fragments);
+        let sampled = by_curve.pop().unwrap_or_default();
+        let pairs = fragments.pair_count();
+        let share = CHANCE_SHARE.min(CHANCE_DOTS / pairs.max(1) as f64);
+        let least = if fragments.plan.raw { 0.0 } else { LEAST_NORMALISED_EPSILON };
+        let by_chance = lower_edge(chance_limit(&by_curve, &sampled, share)).max(least);
+        let (epsilon, reason) = match (fragments.plan.epsilon, valley(&sampled).map(lower_edge)) {
+            (Some(given), _) => (given, Reason::Given),
+            (None, Some(valley)) if valley >= by_chance => (valley, Reason::Valley),
+            _ => (by_chance, Reason::Chance),
+        };
+        Self { epsilon, reason, pairs, sampled, dots: vec![0.0; BINS] }
+    }
+
+    pub fn count(&mut self, dots: &[Dot]) {
+        dots.iter().for_each(|dot| self.dots[bin_of(dot.distance * dot.distance)] += 1.0);
+    }
+
+    pub fn dot_count(&self) -> usize {
+        self.dots.iter().sum::<f64>() as usize
+    }
+
+    /// Counted in full up to ε, once all dots are in, and estimated from the sample beyond.
+    pub fn points(&self) -> Vec<Point> {
+        let chosen = bin_of(self.epsilon * self.epsilon * (1.0 + 1e-4));
+        let pairs = self.pairs.max(1) as f64;
+        let (below, beyond) = (self.dot_count() as f64 / pairs, self.sampled[chosen..].iter().sum::<f64>());
+        let share_of = |bin: usize| {
+            let estimated = if bin < chosen { 0.0 } else { self.sampled[bin] / beyond.max(1.0) };
+            self.dots[bin] / pairs + (1.0 - below) * estimated
+        };
+        let shares: Vec<f64> = (0..BINS).map(share_of).collect();
+        let smooth = smoothed(&shares, bandwidth(&self.sampled));
+        let first = smooth.iter().position(|&share| share > 0.0).unwrap_or(chosen);
+        let last = smooth.iter().rposition(|&share| share > 0.0).unwrap_or(chosen);
+        let first = first.clamp(chosen.saturating_sub(OCTAVES_SHOWN * BINS_PER_OCTAVE), chosen);
+
+        let point = |bin: usize| Point {
+            epsilon: if bin == chosen { self.epsilon } else { lower_edge(bin) },
+            integral: if bin == chosen {
+                below
+            } else {
+                shares[..bin].iter().fold(0.0, |sum, share| sum + share).min(1.0)
+            },
+            density: (smooth[bin.saturating_sub(1)] + smooth[bin]) / 2.0 * BINS_PER_OCTAVE as f64
+                / std::f64::consts::LN_2,
+            is_chosen: bin == chosen,
+        };
+        (first..=last.max(chosen)).map(point).collect()
+    }
+}
+
+fn bin_of(squared_distance: f32) -> usize {
+    (((libm::log2f(squared_distance) / 2.0 - LOWEST_OCTAVE) * BINS_PER_OCTAVE as f32) as usize).min(BINS - 1)
+}
+
+fn lower_edge(bin: usize) -> f32 {
+    libm::exp2f(bin as f32 / BINS_PER_OCTAVE as f32 + LOWEST_OCTAVE)
+}
+
+/// A histogram of distances for each curve, and then one of the largest.
+fn sample(fragments: &Fragments) -> Vec<Vec<f64>> {
+    let (transform, curves) = (&fragments.transform, fragments.sides.a.curves);
+    let columns: Vec<usize> =
+        scattered(fragments.columns.len()).map(|index| fragments.columns[index]).collect();
+    let spectra = fragments.column_spectra(Level::best(), &columns);
+    let empty = || vec![vec![0.0; BINS]; curves + 1];
+    let add_row = |mut histograms: Vec<Vec<f64>>, &row: &usize| {
+        for (strand, row_spectra) in &fragments.row_spectra {
+            let b = row_spectra[row * transform.groups()..].chunks(transform.groups_per_curve());
+            let partners =
+                columns.partition_point(|&a| fragments.first_partner(a, *strand) <= fragments.rows[row]);
+            for a in spectra.chunks(transform.groups()).take(partners) {
+                let mut largest = 0;
+                for (curve, (a, b)) in a.chunks(transform.groups_per_curve()).zip(b.clone()).enumerate() {
+                    let bin = bin_of(squared_distance(a, b));
+                    histograms[curve][bin] += 1.0;
+                    largest = largest.max(bin);
+                }
+                histograms[curves][largest] += 1.0;
+            }
+        }
+        histograms
+    };
+    // Whole numbers add up exactly, in any order.
+    let merge = |mut sum: Vec<Vec<f64>>, more: Vec<Vec<f64>>| {
+        sum.iter_mut().flatten().zip(more.iter().flatten()).for_each(|(sum, more)| *sum += more);
+        sum
+    };
+    let rows: Vec<usize> = scattered(fragments.rows.len()).collect();
+    rows.par_iter().with_min_len(SAMPLE / 16).fold(empty, add_row).reduce(empty, merge)
+}
+
+/// One index from each of [`SAMPLE`] equal parts of `0..count`. At even spacing they would fall in
+/// step with a repeat's diagonal.
+fn scattered(count: usize) -> impl Iterator<Item = usize> {
+    let parts = count.min(SAMPLE);
+    (0..parts).map(move |part| {
+        let (start, end) = (part * count / parts, (part + 1) * count / parts);
+        start + ((part * part) as u32).wrapping_mul(0x9e37_79b9) as usize * (end - start) / (1 << 32)
+    })
+}
+
+/// The first bin by which chance has brought more than `share` of the pairs near on every curve.
+///
+/// That is far rarer than a sample can show. But unrelated curves come near independently, so the
+/// share is the product of each curve's own, which the sample does show.
+fn chance_limit(by_curve: &[Vec<f64>], joint: &[f64], share: f64) -> usize {
+    let total: f64 = joint.iter().sum();
+    let (mut near, mut near_on_all) = (vec![0.0; by_curve.len()], 0.0);
+    let is_too_common = |&bin: &usize| {
+        near.iter_mut().zip(by_curve).for_each(|(near, histogram)| *near += histogram[bin]);
+        near_on_all += joint[bin];
+        // Pairs that are near on all curves are repeats, and say nothing about chance.
+        let repeats = if by_curve.len() > 1 { near_on_all } else { 0.0 };
+        near.iter().map(|near| (near - repeats) / total).product::<f64>() > share
+            || near_on_all >= total / 2.0
+    };
+    (0..BINS).find(is_too_common).unwrap_or(0)
+}
+
+/// The paper's choice: the least density between the peak of chance and a peak of repeats below it.
+fn valley(counts: &[f64]) -> Option<usize> {
+    let density = smoothed(counts, bandwidth(counts));
+    let peak = (0..BINS).max_by(|&a, &b| density[a].total_cmp(&density[b]))?;
+    let mut lowest = peak;
+    for bin in (0..peak).rev() {
+        if density[bin] < density[lowest] {
+            lowest = bin;
+        } else if density[bin] > PEAK_CONTRAST * density[lowest] {
+            return (counts[..lowest].iter().sum::<f64>() >= PEAK_PAIRS).then_some(lowest);
+        }
+    }
+    None
+}
+
+/// In bins. Silverman's rule, widened because overlapping fragments are far from independent.
+fn bandwidth(counts: &[f64]) -> f64 {
+    let total: f64 = counts.iter().sum();
+    let quantile = |share: f64| {
+        let running = counts.iter().scan(0.0, |sum, count| {
+            *sum += count;
+            Some(*sum)
+        });
+        running.take_while(|&sum| sum < share * total).count() as f64
+    };
+    (2.0 * (quantile(0.75) - quantile(0.25)) * libm::pow(total.max(1.0), -0.2)).max(1.0)
+}
+
+fn smoothed(counts: &[f64], bandwidth: f64) -> Vec<f64> {
+    let reach = (4.0 * bandwidth) as usize;
+    let bell: Vec<f64> =
+        (0..=reach).map(|bins| libm::exp(-libm::pow(bins as f64 / bandwidth, 2.0) / 2.0)).collect();
+    let area = 2.0 * bell.iter().sum::<f64>() - bell[0];
+    let at = |bin: usize| {
+        let near = bin.saturating_sub(reach)..BINS.min(bin + reach + 1);
+        near.map(|other| counts[other] * bell[bin.abs_diff(other)]).sum::<f64>() / area
+    };
+    (0..BINS).map(at).collect()
+}

@@ -1,0 +1,120 @@
+//! From what the user chose to every size that the stages need.
+
+use anyhow::{Result, ensure};
+
+use super::letters::Sides;
+use crate::sequence::Strands;
+
+pub const MAX_COEFFICIENTS: usize = 512;
+
+/// Enough to tell a copy with 45% of its bases substituted from chance, within a few fragments.
+const DEFAULT_COEFFICIENTS: usize = 64;
+
+const MIN_DEFAULT_FRAGMENT: usize = 16;
+
+/// However short one input is, the other has no more fragments than this for each pixel.
+const MAX_FRAGMENTS_PER_PIXEL: usize = 16;
+
+/// Values on a curve, and pairs of fragments: beyond these a run takes gigabytes, or hours.
+const MAX_SAMPLES: usize = 1 << 28;
+const MAX_PAIRS: f64 = 1e12;
+
+/// What is `None` follows from the inputs.
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// Pixels along the longer input.
+    pub size: usize,
+    pub window: Option<usize>,
+    pub fragment: Option<usize>,
+    pub step: Option<usize>,
+    pub coefficients: Option<usize>,
+    pub epsilon: Option<f32>,
+    pub raw: bool,
+    pub strands: Strands,
+    pub min_length: Option<usize>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Plan {
+    /// The paper's k, w, d and n.
+    pub window: usize,
+    pub fragment: usize,
+    pub step: usize,
+    pub coefficients: usize,
+    /// The step along B, a multiple of `step`. A repeat of any offset meets a pair of fragments if
+    /// one input is stepped finely; the other only has to fill the picture.
+    pub row_step: usize,
+    /// Letters between two samples of a curve. It divides `fragment` and `step`.
+    pub grain: usize,
+    pub epsilon: Option<f32>,
+    pub raw: bool,
+    pub strands: Strands,
+    pub min_length: usize,
+}
+
+impl Plan {
+    pub fn new(sides: Sides, options: &Options) -> Result<Self> {
+        let (a, b) = (sides.a.offsets().len(), sides.b.offsets().len());
+        let from_window =
+            options.window.map(|window| window * options.coefficients.unwrap_or(DEFAULT_COEFFICIENTS));
+        let fragment = options.fragment.or(from_window).unwrap_or_else(|| default_fragment(a, b, options));
+        let coefficients = options.coefficients.unwrap_or(DEFAULT_COEFFICIENTS.min(fragment / 2).max(2));
+        ensure!(
+            coefficients <= fragment,
+            "a fragment of {fragment} letters has no {coefficients} coefficients; raise --fragment or lower --coefficients"
+        );
+
+        // Half a wave of the highest coefficient. Copies out of step by half of this still agree.
+        let resolution = fragment / coefficients;
+        let window = options.window.unwrap_or(resolution);
+        let step = options.step.unwrap_or((resolution / 2).max(1));
+        let grain = choose_grain(fragment, step, window.min(resolution / 2).max(1));
+        let (fragment, step) = (nearest_multiple(fragment, grain), nearest_multiple(step, grain));
+        let pixel = a.max(b) / options.size;
+        let row_step = (pixel.min(fragment / 2) / step).max(1) * step;
+
+        ensure!(
+            a.max(b) / grain <= MAX_SAMPLES && (a / step) as f64 * (b / row_step) as f64 <= MAX_PAIRS,
+            "fragments of {fragment} letters at a step of {step} are too many for inputs this long; raise --window, --fragment and --step, or zoom in with --region"
+        );
+        let Options { epsilon, raw, strands, .. } = *options;
+        let min_length = options.min_length.unwrap_or(fragment / 4).max(1);
+        Ok(Self { window, fragment, step, coefficients, row_step, grain, epsilon, raw, strands, min_length })
+    }
+
+    pub fn samples_per_fragment(&self) -> usize {
+        self.fragment / self.grain
+    }
+
+    /// The letters under a fragment, from the start of its first window to the end of its last.
+    pub fn span(&self) -> usize {
+        self.fragment - self.grain + self.window
+    }
+
+    /// Within one input, fragments nearer than this are alike only because their windows overlap.
+    pub fn least_shift(&self) -> usize {
+        2 * self.window.max(self.fragment / self.coefficients)
+    }
+}
+
+/// About a pixel, which keeps the number of pairs the same for any inputs. Short inputs get more,
+/// as indels would put fragments of a few letters out of step.
+fn default_fragment(a: usize, b: usize, options: &Options) -> usize {
+    let (mean, short) = ((a as u128 * b as u128).isqrt() as usize, a.min(b));
+    let samples = 2 * options.coefficients.unwrap_or(DEFAULT_COEFFICIENTS);
+    let least = options.coefficients.map_or(MIN_DEFAULT_FRAGMENT, |_| samples);
+    let fragment = (mean / options.size).max(mean.isqrt()).max(samples).min(short / 8);
+    let fragment = fragment.max(a.max(b) / options.size / MAX_FRAGMENTS_PER_PIXEL).max(least);
+    if fragment < samples { fragment } else { nearest_multiple(fragment, samples) }
+}
+
+/// At most `limit`, and if it can be without being tiny, a divisor of both sizes.
+fn choose_grain(fragment: usize, step: usize, limit: usize) -> usize {
+    let (common, limit) = (num_integer::gcd(fragment, step), limit.min(step));
+    let exact = (limit.div_ceil(4)..=limit.min(common)).rev().find(|grain| common.is_multiple_of(*grain));
+    exact.unwrap_or(step / step.div_ceil(limit))
+}
+
+fn nearest_multiple(number: usize, unit: usize) -> usize {
+    ((number + unit / 2) / unit).max(1) * unit
+}

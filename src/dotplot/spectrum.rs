@@ -1,0 +1,201 @@
+//! Fourier coefficients of fragments, and distances between them.
+//!
+//! The series is the orthonormal cosine series. Its even terms are symmetric about the middle of a
+//! fragment and its odd terms antisymmetric, so reversing a fragment negates the odd coefficients.
+//! A curve's spectrum is stored as its even coefficients and then its odd ones, each padded with
+//! zeros to whole [`Group`]s; a fragment's spectrum is that of each curve in turn.
+//!
+//! Every sum has one fixed order, so that each instruction set rounds alike.
+
+use std::f64::consts::PI;
+
+use super::curves::Curves;
+use super::letters::{Letters, PURINE_CURVE};
+use super::plan::Plan;
+use crate::simd::Level;
+
+pub const GROUP: usize = 32;
+pub type Group = [f32; GROUP];
+
+/// Fragments of each input from which the spread of each coefficient is estimated.
+const SPREAD_SAMPLE: usize = 1024;
+
+pub struct Transform {
+    /// Groups that hold the even coefficients of a curve, and as many the odd.
+    pub half: usize,
+    /// For each group of a half and each sample of a fragment's first half: the even and the odd terms.
+    basis: Vec<[Group; 2]>,
+    /// The constant coefficient of a curve that is 1 throughout.
+    constant: f32,
+    /// What each coefficient is multiplied by before a curve is scaled to length 1. `None` if raw.
+    weights: Option<Vec<Group>>,
+    curves: usize,
+}
+
+impl Transform {
+    /// The paper's coefficients, scaled as if the curves were sampled at every letter.
+    pub fn raw(plan: &Plan, curves: usize) -> Self {
+        let (samples, half) = (plan.samples_per_fragment(), plan.coefficients.div_ceil(2 * GROUP));
+        let term = |order: usize, sample: usize| {
+            let scale = (if order == 0 { 1.0 } else { 2.0 } * plan.grain as f64 / samples as f64).sqrt();
+            // Folding a fragment in two counts a middle sample twice.
+            let share = if 2 * sample + 1 == samples { 0.5 } else { 1.0 };
+            let cosine = libm::cos(PI * order as f64 * (sample as f64 + 0.5) / samples as f64);
+            if order < plan.coefficients { (scale * share * cosine) as f32 } else { 0.0 }
+        };
+        let terms = |group: usize, sample: usize| {
+            [0, 1].map(|parity| std::array::from_fn(|lane| term(2 * (group * GROUP + lane) + parity, sample)))
+        };
+        let basis =
+            (0..half).flat_map(|group| (0..samples.div_ceil(2)).map(move |sample| terms(group, sample)));
+        Self { half, basis: basis.collect(), constant: (plan.fragment as f32).sqrt(), weights: None, curves }
+    }
+
+    /// Drops the constant coefficient, and gives each other one the spread that it would have for
+    /// random letters. In a real genome the slow waves are far stronger, and would decide alone.
+    pub fn normalised(mut self, plan: &Plan, inputs: &[(&Curves, &[usize])]) -> Self {
+        let mut spreads = vec![[0.0_f32; GROUP]; self.groups()];
+        self.weights = Some(self.weights_from(|_, _| 1.0));
+        for (curves, starts) in inputs {
+            let sample: Vec<usize> =
+                starts.iter().copied().step_by(starts.len() / SPREAD_SAMPLE + 1).collect();
+            for spectrum in self.spectra(Level::best(), curves, &sample).chunks(self.groups()) {
+                let pairs = spreads.as_flattened_mut().iter_mut().zip(spectrum.as_flattened());
+                pairs.for_each(|(spread, coefficient)| *spread += coefficient.abs());
+            }
+        }
+        let spreads = spreads.as_flattened();
+        // A coefficient that is next to nothing everywhere is rounding error, and must stay so.
+        let floor = spreads.iter().sum::<f32>() / spreads.len() as f32 / 16.0 + f32::EPSILON;
+        self.weights = Some(self.weights_from(|index, order| {
+            let phase = PI * order as f64 * plan.window as f64 / (2.0 * plan.fragment as f64);
+            (libm::sin(phase) / phase).abs() as f32 / spreads[index].max(floor)
+        }));
+        self
+    }
+
+    /// `weight` takes a coefficient's place in a spectrum and its order.
+    fn weights_from(&self, weight: impl Fn(usize, usize) -> f32) -> Vec<Group> {
+        let weight_at = |group: usize, lane: usize| {
+            let order = 2 * (group % self.half * GROUP + lane) + group / self.half % 2;
+            if order == 0 { 0.0 } else { weight(group * GROUP + lane, order) }
+        };
+        (0..self.groups()).map(|group| std::array::from_fn(|lane| weight_at(group, lane))).collect()
+    }
+
+    pub fn groups_per_curve(&self) -> usize {
+        2 * self.half
+    }
+
+    /// The size of a fragment's spectrum.
+    pub fn groups(&self) -> usize {
+        self.curves * self.groups_per_curve()
+    }
+
+    /// The spectra of the fragments at `starts`, end to end.
+    pub fn spectra(&self, level: Level, curves: &Curves, starts: &[usize]) -> Vec<Group> {
+        let mut spectra = vec![[0.0; GROUP]; starts.len() * self.groups()];
+        level.vectorize(
+            #[inline(always)]
+            || {
+                let mut folded = [Vec::new(), Vec::new()];
+                for (&start, spectrum) in starts.iter().zip(spectra.chunks_exact_mut(self.groups())) {
+                    for (curve, out) in spectrum.chunks_exact_mut(self.groups_per_curve()).enumerate() {
+                        self.expand(curves.fragment(curve, start), &mut folded, out);
+                        if let Some(weights) = &self.weights {
+                            normalise(out, &weights[curve * out.len()..]);
+                        }
+                    }
+                }
+            },
+        );
+        spectra
+    }
+
+    /// Folds the fragment at its middle, which halves the work and makes reversal exact.
+    #[inline(always)]
+    fn expand(&self, fragment: &[f32], [sums, differences]: &mut [Vec<f32>; 2], out: &mut [Group]) {
+        let count = fragment.len().div_ceil(2);
+        // With its level taken out, a flat fragment gives exact zeros and not rounding errors.
+        let level = fragment[0] + fragment[fragment.len() - 1];
+        sums.resize(count, 0.0);
+        differences.resize(count, 0.0);
+        let pairs = fragment[..count].iter().zip(fragment[fragment.len() - count..].iter().rev());
+        for ((sum, difference), (left, right)) in sums.iter_mut().zip(differences.iter_mut()).zip(pairs) {
+            (*sum, *difference) = (left + right - level, left - right);
+        }
+        for (group, basis) in self.basis.chunks_exact(count).enumerate() {
+            let (mut even, mut odd) = ([0.0; GROUP], [0.0; GROUP]);
+            for ((terms, &sum), &difference) in basis.iter().zip(sums.iter()).zip(differences.iter()) {
+                for lane in 0..GROUP {
+                    even[lane] += sum * terms[0][lane];
+                }
+                for lane in 0..GROUP {
+                    odd[lane] += difference * terms[1][lane];
+                }
+            }
+            (out[group], out[self.half + group]) = (even, odd);
+        }
+        out[0][0] += level / 2.0 * self.constant;
+    }
+
+    /// The spectra of the same fragments read backwards and, for DNA, complemented.
+    pub fn inverted(&self, spectra: &[Group], letters: &Letters) -> Vec<Group> {
+        let invert = |(index, group): (usize, &Group)| {
+            let (curve, is_odd) = (index / self.groups_per_curve() % self.curves, index / self.half % 2 == 1);
+            let is_complemented = letters.is_dna() && curve == PURINE_CURVE;
+            if is_odd == is_complemented { *group } else { group.map(|coefficient| -coefficient) }
+        };
+        spectra.iter().enumerate().map(invert).collect()
+    }
+}
+
+#[inline(always)]
+fn normalise(spectrum: &mut [Group], weights: &[Group]) {
+    let level = spectrum[0][0];
+    for (group, weights) in spectrum.iter_mut().zip(weights) {
+        for lane in 0..GROUP {
+            group[lane] *= weights[lane];
+        }
+    }
+    let length = squared_length(spectrum).sqrt();
+    if length == 0.0 {
+        // Flat fragments resemble each other and nothing else.
+        spectrum[0][0] = if level < 0.0 { -1.0 } else { 1.0 };
+        return;
+    }
+    let scale = 1.0 / length;
+    spectrum.as_flattened_mut().iter_mut().for_each(|coefficient| *coefficient *= scale);
+}
+
+#[inline(always)]
+pub fn squared_length(spectrum: &[Group]) -> f32 {
+    let mut sums = [0.0; GROUP];
+    for group in spectrum {
+        for lane in 0..GROUP {
+            sums[lane] += group[lane] * group[lane];
+        }
+    }
+    total(sums)
+}
+
+#[inline(always)]
+pub fn squared_distance(a: &[Group], b: &[Group]) -> f32 {
+    let mut sums = [0.0; GROUP];
+    for (a, b) in a.iter().zip(b) {
+        for lane in 0..GROUP {
+            sums[lane] += (a[lane] - b[lane]) * (a[lane] - b[lane]);
+        }
+    }
+    total(sums)
+}
+
+#[inline(always)]
+fn total(sums: Group) -> f32 {
+    // Left to itself the compiler shapes the loops before this to its last steps, two lanes wide.
+    let sums = std::hint::black_box(sums);
+    let sixteen: [f32; 16] = std::array::from_fn(|lane| sums[lane] + sums[lane + 16]);
+    let eight: [f32; 8] = std::array::from_fn(|lane| sixteen[lane] + sixteen[lane + 8]);
+    let four: [f32; 4] = std::array::from_fn(|lane| eight[lane] + eight[lane + 4]);
+    (four[0] + four[2]) + (four[1] + four[3])
+}

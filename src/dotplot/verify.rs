@@ -1,0 +1,161 @@
+//! From dots to segments: the best dot that no segment explains is aligned, again and again.
+
+use std::collections::VecDeque;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::align::Scoring;
+use super::anchor::{Area, STRETCH};
+use super::arrays;
+use super::compare::Dot;
+use super::follow::Follower;
+use super::letters::Sides;
+use super::plan::Plan;
+use super::segment::{Segment, Segments, sites_of};
+use crate::extend::Cell;
+use crate::run::Progress;
+use crate::sequence::{Site, Strand};
+
+/// Dots aligned side by side, and how many are looked through to find them. Neither follows the
+/// threads, so the result does not either.
+const BATCH: usize = 64;
+const LOOK_AHEAD: usize = 4096;
+
+/// Dots within this many fragments of one diagonal may well be one repeat, and take turns.
+const RIVAL_FRAGMENTS: i64 = 8;
+
+/// Letters that may be searched and aligned in all: this many for each of the inputs', and these more.
+const WORK_PER_LETTER: usize = 8;
+const BASE_WORK: usize = 100_000_000;
+
+/// What trying a dot costs at the least, in letters.
+const WORK_PER_DOT: usize = 1000;
+
+/// The best dot of each row in each cell of the picture.
+pub struct Candidates {
+    cell: usize,
+    best: FxHashMap<(usize, usize, u8), Dot>,
+}
+
+impl Candidates {
+    pub fn new(plan: &Plan) -> Self {
+        Self { cell: plan.row_step, best: FxHashMap::default() }
+    }
+
+    pub fn add(&mut self, dots: &[Dot]) {
+        for &dot in dots {
+            let best = self.best.entry((dot.a / self.cell, dot.b, dot.strand.symbol())).or_insert(dot);
+            if dot.distance < best.distance {
+                *best = dot;
+            }
+        }
+    }
+}
+
+pub struct Verified {
+    pub segments: Vec<Segment>,
+    /// The middles of the dots that no segment explains.
+    pub stray_dots: Vec<Cell>,
+    /// How many of those were never tried, for lack of time.
+    pub untried: usize,
+}
+
+pub fn verify(sides: Sides, plan: &Plan, candidates: Candidates, progress: &Progress) -> Verified {
+    let scoring = Scoring::new(sides);
+    let mut segments = Segments::new(plan.fragment);
+    arrays::squares(sides, plan, scoring).into_iter().for_each(|square| segments.add(square));
+
+    let middles = in_order_of_promise(sides, plan, candidates);
+    progress.begin("verifying", middles.len());
+    let mut queue: VecDeque<Cell> = middles.iter().copied().collect();
+    let mut work_left = BASE_WORK + WORK_PER_LETTER * (sides.a.offsets().len() + sides.b.offsets().len());
+    while !queue.is_empty() && work_left > 0 {
+        let waiting = queue.len();
+        let lines: Vec<Option<Segment>> = take_batch(&mut queue, &segments, plan)
+            .into_par_iter()
+            .map_init(
+                || Follower::new(sides, scoring, plan.fragment),
+                |follower, middle| align_dot(follower, sides, plan, middle, &segments),
+            )
+            .collect();
+        for line in lines {
+            let aligned = line.as_ref().map_or(0, |line| line.counts.columns as usize);
+            work_left = work_left.saturating_sub(WORK_PER_DOT + plan.fragment + aligned);
+            let Some(line) = line.filter(|line| line.a().len().min(line.b().len()) >= plan.min_length) else {
+                continue;
+            };
+            segments.add(arrays::as_square(&line).filter(|_| sides.is_self_comparison()).unwrap_or(line));
+        }
+        progress.advance(waiting - queue.len());
+    }
+
+    let is_stray = |middle: &Cell| !segments.cover(*middle, plan.span() as i64 / 2);
+    let untried = queue.iter().copied().filter(is_stray).count();
+    let stray_dots = middles.into_iter().filter(is_stray).collect();
+    if sides.is_self_comparison() {
+        let found = std::mem::replace(&mut segments, Segments::new(plan.fragment)).finish();
+        arrays::merge_on_diagonal(found).into_iter().for_each(|segment| segments.add(segment));
+    }
+    Verified { segments: segments.finish(), stray_dots, untried }
+}
+
+/// The middles of the dots, the nearest pairs first. Those beside the main diagonal go before all,
+/// as the square that they may give explains many others.
+fn in_order_of_promise(sides: Sides, plan: &Plan, candidates: Candidates) -> Vec<Cell> {
+    let mut dots: Vec<Dot> = candidates.best.into_values().collect();
+    dots.par_sort_unstable_by_key(|dot| {
+        let is_direct_in_self = sides.is_self_comparison() && dot.strand == Strand::Forward;
+        let apart = if is_direct_in_self { (dot.b - dot.a) / plan.fragment } else { usize::MAX };
+        (apart.min(RIVAL_FRAGMENTS as usize), dot.distance.to_bits(), dot.a, dot.b, dot.strand)
+    });
+    let middle = |dot: &Dot| {
+        let start =
+            Cell { query: dot.a as Site, target: sites_of(dot.b..dot.b + plan.span(), dot.strand).start };
+        start.slid(plan.span() as i64 / 2)
+    };
+    dots.iter().map(middle).collect()
+}
+
+/// Drops the dots that are explained by now, and takes some that are not rivals.
+fn take_batch(queue: &mut VecDeque<Cell>, segments: &Segments, plan: &Plan) -> Vec<Cell> {
+    let (mut batch, mut deferred) = (Vec::<Cell>::new(), Vec::new());
+    while batch.len() < BATCH && deferred.len() < LOOK_AHEAD {
+        let Some(middle) = queue.pop_front() else { break };
+        if segments.cover(middle, plan.fragment as i64 / 4) {
+            continue;
+        }
+        let is_rival = |other: &Cell| {
+            other.strand() == middle.strand()
+                && (other.diagonal() - middle.diagonal()).abs() < RIVAL_FRAGMENTS * plan.fragment as i64
+        };
+        if batch.iter().any(is_rival) { &mut deferred } else { &mut batch }.push(middle);
+    }
+    deferred.into_iter().rev().for_each(|middle| queue.push_front(middle));
+    batch
+}
+
+fn align_dot(
+    follower: &mut Follower,
+    sides: Sides,
+    plan: &Plan,
+    middle: Cell,
+    segments: &Segments,
+) -> Option<Segment> {
+    let (half, slack) =
+        (plan.span() as i64 / 2, (plan.step + plan.least_shift() / 2).max(STRETCH / 4) as i64);
+    let around = |site: Site, reach: i64, all: std::ops::Range<usize>| {
+        let all = sites_of(all, Strand::of(site));
+        (site - reach).max(all.start)..(site + reach).min(all.end)
+    };
+    let anchor = follower.anchor(Area {
+        a: around(middle.query, half.max(STRETCH as i64), sides.a.offsets()),
+        b: around(middle.target, half.max(STRETCH as i64) + slack, sides.b.offsets()),
+        diagonals: middle.diagonal() - slack..=middle.diagonal() + slack,
+    })?;
+    let is_taken = |cell: Cell| segments.cover(cell, 0);
+    if is_taken(anchor.cell) {
+        return None;
+    }
+    follower.follow(anchor.cell, &follower.records_around(anchor.cell), is_taken)
+}

@@ -1,0 +1,125 @@
+//! The records along one side of a plot, and its ticks.
+
+use std::ops::Range;
+
+use crate::sequence::Genome;
+
+/// Up to this many records each get their own scale.
+const MAX_SCALES: usize = 3;
+
+/// A record, or a stretch of one.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub name: String,
+    /// Where it lies along the axis.
+    pub along: Range<u64>,
+    /// The letters of its record before it.
+    pub skipped: u64,
+}
+
+#[derive(Clone, Debug)]
+pub struct Axis {
+    /// What the axis is called if it has several records.
+    label: String,
+    /// The units of 1, 10³, 10⁶ and 10⁹ letters.
+    units: [&'static str; 4],
+    pub parts: Vec<Part>,
+}
+
+pub const BASE_UNITS: [&str; 4] = ["bp", "kbp", "Mbp", "Gbp"];
+
+pub struct Scale {
+    pub title: String,
+    /// Each place along the axis, and its label.
+    pub ticks: Vec<(u64, String)>,
+}
+
+impl Axis {
+    pub fn new(label: &str, units: [&'static str; 4]) -> Self {
+        Self { label: legible(label.as_bytes()), units, parts: Vec::new() }
+    }
+
+    pub fn of_genome(genome: &Genome, label: &str, units: [&'static str; 4]) -> Self {
+        let mut axis = Self::new(label, units);
+        for (_, offsets) in genome.records().filter(|(_, offsets)| !offsets.is_empty()) {
+            let span = genome.span(offsets);
+            axis.push(span.name, span.start.zero_based()..span.end.zero_based());
+        }
+        axis
+    }
+
+    pub fn push(&mut self, name: &[u8], positions: Range<u64>) {
+        let along = self.len()..self.len().saturating_add(positions.end - positions.start);
+        self.parts.push(Part { name: legible(name), along, skipped: positions.start });
+    }
+
+    pub fn len(&self) -> u64 {
+        self.parts.last().map_or(0, |part| part.along.end)
+    }
+
+    /// Ticks at round numbers, at least `spacing` letters apart. They count within each record if
+    /// there are few or some are cut, and along all of them otherwise.
+    pub fn scale(&self, spacing: f64) -> Scale {
+        let whole = [Part { name: String::new(), along: 0..self.len(), skipped: 0 }];
+        let counts_within = self.parts.len() <= MAX_SCALES || self.parts.iter().any(|part| part.skipped > 0);
+        let parts = if counts_within { &self.parts[..] } else { &whole };
+        let end = |part: &Part| part.skipped + (part.along.end - part.along.start);
+        let step = round_step(spacing);
+        // The largest unit that the numbers reach twice over, with no more than two decimals.
+        let largest = parts.iter().map(end).max().unwrap_or(0);
+        let power = ((largest / 2).max(1).ilog10() / 3).min((step.ilog10() + 2) / 3).min(3);
+        let decimals = (3 * power).saturating_sub(step.ilog10()) as usize;
+
+        let mut ticks = Vec::new();
+        for part in parts {
+            for position in (part.skipped.next_multiple_of(step)..=end(part)).step_by(step as usize) {
+                let label = format!("{:.decimals$}", position as f64 / 1000_u64.pow(power) as f64);
+                ticks.push((
+                    part.along.start + position - part.skipped,
+                    if position == 0 { "0".into() } else { label },
+                ));
+            }
+        }
+        // Where two records meet, the start of the second is worth more than the end of the first.
+        ticks.reverse();
+        ticks.dedup_by(|tick, after| ((after.0 - tick.0) as f64) < 0.7 * spacing);
+        let name = if let [only] = &self.parts[..] { &only.name } else { &self.label };
+        Scale { title: format!("{name} ({})", self.units[power as usize]), ticks }
+    }
+}
+
+/// The least of 1, 2, 5, 10, 20 and so on that is at least `least`.
+pub fn round_step(least: f64) -> u64 {
+    let mut steps = (0..18).flat_map(|power| [1, 2, 5].map(|digit| digit * 10_u64.pow(power)));
+    steps.find(|&step| step as f64 >= least).unwrap_or(10_u64.pow(18))
+}
+
+/// A name that is not UTF-8 is taken as Latin-1. What XML or a font cannot hold is replaced.
+fn legible(name: &[u8]) -> String {
+    let text =
+        str::from_utf8(name).map_or_else(|_| name.iter().copied().map(char::from).collect(), str::to_owned);
+    text.replace(|letter: char| letter.is_control() || matches!(letter, '\u{fffe}' | '\u{ffff}'), "\u{fffd}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn scale(parts: &[Range<u64>], spacing: f64) -> String {
+        let mut axis = Axis::new("all", BASE_UNITS);
+        parts.iter().for_each(|part| axis.push(b"one", part.clone()));
+        let Scale { title, ticks } = axis.scale(spacing);
+        ticks.iter().rev().fold(title, |text, (_, label)| format!("{text} {label}"))
+    }
+
+    #[test]
+    fn ticks_are_round_numbers_of_a_fitting_unit() {
+        let single = |part: Range<u64>, spacing| scale(&[part], spacing);
+        assert_eq!(single(0..900, 300.0), "one (bp) 0 500");
+        assert_eq!(single(0..4_600_000, 1.2e6), "one (Mbp) 0 2 4");
+        assert_eq!(single(25_950_000..26_200_000, 1e5), "one (Mbp) 26.0 26.1 26.2");
+        assert_eq!(single(26_000_000..26_002_000, 1e3), "one (kbp) 26000 26001 26002");
+        assert_eq!(scale(&[0..3000, 0..2500], 1e3), "all (kbp) 0 1 2 0 1 2");
+        assert_eq!(scale(&vec![0..1000; 4], 2e3), "all (kbp) 0 2 4");
+    }
+}

@@ -1,0 +1,177 @@
+//! The dot plot of a PAF file: a line for each alignment, coloured by identity.
+
+use std::ops::Range;
+
+use anyhow::Result;
+
+use super::axis::BASE_UNITS;
+use super::font;
+use super::frame::Frame;
+use super::roster::{Layout, Place, Roster};
+use super::scene::{Align, Colour, Scene, Text, Xy};
+use crate::sequence::Strand;
+
+/// Light for distant copies and dark for close ones, so that the order survives colour blindness
+/// and grey print.
+const RAMP: [Colour; 5] = [
+    Colour([0xe8, 0xd0, 0x3a]),
+    Colour([0x62, 0xc0, 0x62]),
+    Colour([0x22, 0x92, 0x8e]),
+    Colour([0x38, 0x54, 0x90]),
+    Colour([0x40, 0x08, 0x58]),
+];
+const SHADES: usize = 40;
+
+/// Where the ramp may start, in percent. Each leaves four or five round steps up to 100.
+const RAMP_STARTS: [(f32, usize); 9] =
+    [(99.0, 4), (98.0, 4), (95.0, 5), (90.0, 5), (80.0, 4), (70.0, 3), (60.0, 4), (50.0, 5), (0.0, 4)];
+
+/// The share of the aligned bases that may lie below the start of the ramp.
+const BELOW_RAMP: f64 = 0.005;
+
+/// In sizes of text.
+const BAR_WIDTH: f32 = 13.0;
+const LEGEND_TEXT: f32 = 0.9;
+const LEGEND_TITLE: &str = "identity (%)";
+
+/// Lines are told apart to this share of a pixel.
+const GRAIN: f32 = 1.0;
+
+struct Pair {
+    /// In the target, and in the query.
+    places: [Place; 2],
+    strand: Strand,
+    percent: f32,
+}
+
+/// Alignments, gathered until the axes are known.
+#[derive(Default)]
+pub struct Pairs {
+    /// The targets, and the queries.
+    rosters: [Roster; 2],
+    pairs: Vec<Pair>,
+}
+
+impl Pairs {
+    /// Takes the name, the record's length and the stretch of the target and then of the query.
+    pub fn add(
+        &mut self,
+        stretches: [(&[u8], u64, Range<u64>); 2],
+        strand: Strand,
+        identity: f64,
+    ) -> Result<()> {
+        let [target, query] = [0, 1].map(|side| {
+            let (name, length, range) = stretches[side].clone();
+            self.rosters[side].enter(name, length).map(|record| Place { record, range })
+        });
+        self.pairs.push(Pair { places: [target?, query?], strand, percent: (100.0 * identity) as f32 });
+        Ok(())
+    }
+
+    pub fn count(&self) -> usize {
+        self.pairs.len()
+    }
+
+    /// `regions` are for both axes, for the targets and for the queries.
+    pub fn draw(mut self, regions: [&[String]; 3], size: usize) -> Result<Scene> {
+        let is_mirrored = self.merge_if_one_genome();
+        let layouts = Layout::both(&self.rosters, self.orders(is_mirrored), regions)?;
+        let labels = if is_mirrored { ["position"; 2] } else { ["target", "query"] };
+        let axes = [0, 1].map(|side| layouts[side].axis(&self.rosters[side], labels[side], BASE_UNITS));
+        let title_width = font::width(LEGEND_TITLE, LEGEND_TEXT) + 1.2;
+        let (frame, mut scene) = Frame::new(axes.each_ref(), size, title_width + BAR_WIDTH + 1.0);
+        scene.size[1] += (0.9 * frame.em) as u32;
+        frame.draw_grid(&mut scene);
+
+        let (least, steps) = self.ramp_start();
+        let mut lines: Vec<([[i32; 2]; 2], usize)> = Vec::new();
+        for Pair { places: [target, query], strand, percent } in &self.pairs {
+            let shade = (((percent - least) / (100.0 - least) * SHADES as f32) as usize).min(SHADES - 1);
+            for places in [[target, query], [query, target]].into_iter().take(1 + usize::from(is_mirrored)) {
+                let snapped = |along| frame.at(along).map(|pixels| (pixels / GRAIN).round() as i32);
+                lines.extend(Layout::lines(&layouts, places, *strand).map(|ends| (ends.map(snapped), shade)));
+            }
+        }
+        // Of lines that look the same only the darkest is kept, and the darker lie on top.
+        lines.sort_unstable_by_key(|&(ends, shade)| (ends, std::cmp::Reverse(shade)));
+        lines.dedup_by_key(|(ends, _)| *ends);
+        lines.sort_by_key(|&(_, shade)| shade);
+        let width = frame.line_width() * crowding(lines.len(), size);
+        for lines in lines.chunk_by(|a, b| a.1 == b.1) {
+            let ends = lines.iter().map(|(ends, _)| ends.map(|end| end.map(|grains| grains as f32 * GRAIN)));
+            scene.lines(ends, width, colour(lines[0].1));
+        }
+
+        frame.draw_axes(&mut scene);
+        let start = frame.legend_start(&scene, (title_width + BAR_WIDTH) * frame.em);
+        scene.text(Text::new(LEGEND_TITLE, start, LEGEND_TEXT * frame.em, Align::Start));
+        draw_bar(&mut scene, [start[0] + title_width * frame.em, start[1]], frame.em, least, steps);
+        Ok(scene)
+    }
+
+    /// A genome against itself, with each pair given once, gets the same records on both axes.
+    fn merge_if_one_genome(&mut self) -> bool {
+        let [targets, queries] = &self.rosters;
+        let Some((all, numbers)) = queries.merged_with(targets) else { return false };
+        let order = |Pair { places: [target, query], .. }: &Pair| {
+            (numbers[target.record] == query.record).then(|| query.range.start.cmp(&target.range.start))
+        };
+        let mut orders = self.pairs.iter().filter_map(order).peekable();
+        let first = orders.peek().copied();
+        if !orders.all(|order| order.is_ne() && Some(order) == first) {
+            return false;
+        }
+        self.pairs.iter_mut().for_each(|pair| pair.places[0].record = numbers[pair.places[0].record]);
+        self.rosters = [all.clone(), all];
+        true
+    }
+
+    /// Targets go by name. Each query goes where its longest alignment is, which draws the contigs
+    /// of an assembly as one diagonal.
+    fn orders(&self, is_mirrored: bool) -> [Vec<usize>; 2] {
+        let [targets, mut queries] = self.rosters.each_ref().map(Roster::by_name);
+        let mut ranks = vec![0; targets.len()];
+        targets.iter().enumerate().for_each(|(rank, &record)| ranks[record] = rank);
+        let mut homes = vec![(0, (0, 0)); queries.len()];
+        for Pair { places: [target, query], .. } in &self.pairs {
+            let home = (query.range.end - query.range.start, (ranks[target.record], target.range.start));
+            homes[query.record] = homes[query.record].max(home);
+        }
+        if !is_mirrored {
+            queries.sort_by_key(|&record| homes[record].1);
+        }
+        [targets, queries]
+    }
+
+    fn ramp_start(&self) -> (f32, usize) {
+        let bases_below = |percent: f32| {
+            let below = self.pairs.iter().filter(|pair| pair.percent < percent);
+            below.map(|pair| (pair.places[1].range.end - pair.places[1].range.start) as f64).sum::<f64>()
+        };
+        let allowed = BELOW_RAMP * bases_below(f32::MAX);
+        RAMP_STARTS.into_iter().find(|&(start, _)| bases_below(start) <= allowed).unwrap_or((0.0, 4))
+    }
+}
+
+/// Thinner lines keep a crowded plot from filling up.
+fn crowding(lines: usize, size: usize) -> f32 {
+    if lines > size * size / 50 { 0.55 } else { 1.0 }
+}
+
+fn colour(shade: usize) -> Colour {
+    let place = (shade as f32 + 0.5) / SHADES as f32 * (RAMP.len() - 1) as f32;
+    RAMP[place as usize].towards(RAMP[place as usize + 1], place.fract())
+}
+
+fn draw_bar(scene: &mut Scene, [left, y]: Xy, em: f32, least: f32, steps: usize) {
+    let x_of = |step: usize, steps: usize| (left + BAR_WIDTH * em * step as f32 / steps as f32).round();
+    let (top, bottom) = ((y - 0.35 * em).round(), (y + 0.35 * em).round());
+    for shade in 0..SHADES {
+        scene.boxes([[[x_of(shade, SHADES), top], [x_of(shade + 1, SHADES), bottom]]], colour(shade));
+    }
+    for step in 0..=steps {
+        let (x, percent) = (x_of(step, steps), least + (100.0 - least) * step as f32 / steps as f32);
+        scene.rules([[[x, bottom], [x, bottom + 0.2 * em]]], em / 24.0, Colour::INK);
+        scene.text(Text::new(percent.to_string(), [x, bottom + 0.8 * em], 0.8 * em, Align::Middle));
+    }
+}
