@@ -1,14 +1,22 @@
 //! Extending an alignment from a cell by dynamic programming, in any alphabet.
 
+use std::ops::Range;
+
 use super::anchor::BLANKS;
-use super::letters::Sides;
+use super::letters::{Letters, Sides};
 use crate::extend::{Aligner, Background, Cell, Cigar, Counts, Scores, Statistics};
-use crate::sequence::{Inputs, Ray, Site};
+use crate::sequence::{Inputs, Ray, Site, offsets_of};
 use crate::simd::Level;
 
-/// DNA still gains under these at 50% identity, and DNA that is 80% A and T still loses by chance.
-const DNA_SCORES: Scores = Scores { matched: 5, mismatch: 5, transition: 3, gap_open: 16, gap_extend: 3 };
-const DNA_XDROP: i32 = 200;
+/// DNA of even composition still gains under these at 50% identity.
+const EVEN_DNA_SCORES: Scores =
+    Scores { matched: 5, mismatch: 5, transition: 3, gap_open: 16, gap_extend: 3 };
+
+/// The X-drop is the cost of a gap of this many bases, which the aligner's narrow band can hold.
+const AFFORDABLE_GAP: i32 = 60;
+
+/// Letters of an alignment from which its composition is taken.
+const COMPOSITION_SAMPLE: Site = 2048;
 
 /// Other alphabets are scored by log odds, in these units to a nat, for copies that keep this share
 /// of the letters that chance would not.
@@ -20,7 +28,7 @@ const XDROP: i64 = (25.0 * NAT) as i64;
 /// Letters read at a time. A longer extension goes on from its best cell.
 const READ_AHEAD: usize = 1024;
 
-/// Alignments that chance may be expected to get accepted in a whole plot.
+/// Alignments that chance may be expected to get accepted in a search.
 const EVALUE: f64 = 1e-3;
 
 /// How letters are scored, and what score chance does not reach.
@@ -28,7 +36,10 @@ const EVALUE: f64 = 1e-3;
 pub struct Scoring {
     /// That two unrelated letters are equal.
     pub chance: f64,
-    pub min_score: i64,
+    /// Karlin and Altschul's λ.
+    lambda: f64,
+    dna: Scores,
+    /// For other alphabets.
     matched: i64,
     mismatch: i64,
 }
@@ -36,19 +47,57 @@ pub struct Scoring {
 impl Scoring {
     pub fn new(sides: Sides) -> Self {
         let chance = sides.a.chance_of_match().max(sides.b.chance_of_match()).clamp(1.0 / 256.0, 0.6);
-        let cells = 2.0 * sides.a.offsets().len().max(1) as f64 * sides.b.offsets().len().max(1) as f64;
         // With few letters, gaps let chance align a large share of them.
         let kept = KEPT_SHARE.max(2.0 * chance).min(0.85);
         let identity = chance + (1.0 - chance) * kept;
         let [matched, mismatch] =
             [identity / chance, 1.0 - kept].map(|odds| (NAT * libm::log(odds)).floor() as i64);
         let background = Background::of(Inputs::new(&sides.a.genome, Some(&sides.b.genome)));
-        let min_score = match Statistics::gapless(&DNA_SCORES, background).filter(|_| sides.a.is_dna()) {
-            Some(statistics) => statistics.with_gaps(&DNA_SCORES).cutoff(cells, EVALUE),
-            None => (NAT * libm::log(cells / EVALUE)) as i64,
+        // A skewed genome matches itself by chance, and would align from end to end: at 80% A and T
+        // every penalty doubles.
+        let raised = |penalty: i32| {
+            (f64::from(penalty) * (1.0 + 11.0 * (chance - 0.25).clamp(0.0, 0.2))).round() as i32
         };
-        Self { chance, min_score, matched, mismatch }
+        let Scores { mismatch: transversion, transition, gap_open, gap_extend, .. } = EVEN_DNA_SCORES;
+        let [transversion, transition, gap_open, gap_extend] =
+            [transversion, transition, gap_open, gap_extend].map(raised);
+        let dna = Scores { mismatch: transversion, transition, gap_open, gap_extend, ..EVEN_DNA_SCORES };
+        let statistics = Statistics::gapless(&dna, background).filter(|_| sides.a.is_dna());
+        let lambda = statistics.map_or(1.0 / NAT, |statistics| statistics.with_gaps(&dna).lambda);
+        Self { chance, lambda, dna, matched, mismatch }
     }
+
+    fn dna_xdrop(&self) -> i32 {
+        self.dna.gap_open + AFFORDABLE_GAP * self.dna.gap_extend
+    }
+
+    /// What chance does not reach between stretches of these lengths. Taking K as 1 errs on the
+    /// strict side, and covers both strands.
+    pub fn min_score(&self, [a, b]: [usize; 2]) -> i64 {
+        (libm::log(a.max(1) as f64 * b.max(1) as f64 / EVALUE) / self.lambda) as i64
+    }
+}
+
+/// How much of the way an alignment's identity goes from what its own composition gives by chance
+/// to 1. Scores alone would pass any two stretches that are rich in the same letters.
+pub fn excess_identity(sides: Sides, piece: &Range<Cell>, counts: Counts) -> f64 {
+    let shares = |letters: &Letters, start: Site, end: Site| {
+        let (margin, mut codes) = ((end - start - COMPOSITION_SAMPLE).max(0) / 2, Vec::new());
+        letters.read(start + margin..end - margin, &letters.known, BLANKS[0], &mut codes);
+        let mut shares = vec![0.0; 1 << letters.curves];
+        codes
+            .iter()
+            .filter(|&&code| code != BLANKS[0])
+            .for_each(|&code| shares[usize::from(code)] += 1.0 / codes.len() as f64);
+        shares
+    };
+    let (a, b) = (
+        shares(sides.a, piece.start.query, piece.end.query),
+        shares(sides.b, piece.start.target, piece.end.target),
+    );
+    // Two runs of one letter are still a repeat.
+    let chance = a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>().min(0.5);
+    (counts.matches as f64 / counts.columns.max(1) as f64 - chance) / (1.0 - chance)
 }
 
 /// Aligns, reusing its buffers.
@@ -61,7 +110,7 @@ pub struct Extender<'a> {
 
 impl<'a> Extender<'a> {
     pub fn new(sides: Sides<'a>, scoring: Scoring) -> Self {
-        let aligner = Aligner::new(Level::best(), DNA_SCORES, DNA_XDROP);
+        let aligner = Aligner::new(Level::best(), scoring.dna, scoring.dna_xdrop());
         Self { sides, scoring, aligner, cigar: Cigar::default() }
     }
 
@@ -83,13 +132,13 @@ impl<'a> Extender<'a> {
 
     fn extend_dna(&mut self, from: Cell, room: [usize; 2], lead: i64) -> Counts {
         let ray = |genome, start: Site, room: usize| {
-            Ray::within(genome, start, &crate::sequence::offsets_of(start..start + room as Site))
+            Ray::within(genome, start, &offsets_of(start..start + room as Site))
         };
         let (a, b) =
             (ray(&self.sides.a.genome, from.query, room[0]), ray(&self.sides.b.genome, from.target, room[1]));
         self.cigar.clear();
-        self.aligner.extend(a, b, lead, 2 * i64::from(DNA_XDROP), &mut self.cigar);
-        Counts::of(&self.cigar, &DNA_SCORES)
+        self.aligner.extend(a, b, lead, 2 * i64::from(self.scoring.dna_xdrop()), &mut self.cigar);
+        Counts::of(&self.cigar, &self.scoring.dna)
     }
 
     fn extend_coded(&self, from: Cell, room: [usize; 2], lead: i64) -> Counts {

@@ -8,7 +8,8 @@ use std::ops::{Range, RangeInclusive};
 
 use super::letters::Sides;
 use crate::extend::Cell;
-use crate::sequence::Site;
+use crate::sequence::{Site, low_bits};
+use crate::simd::Level;
 
 /// Letters compared at each shared word. A diagonal gets one vote in as many letters.
 pub const STRETCH: usize = 64;
@@ -16,8 +17,8 @@ pub const STRETCH: usize = 64;
 /// Neighbouring diagonals that pool their votes, as small indels lead from one to the next.
 const POOL: usize = 32;
 
-/// Words are as short as lets chance share no more than these in a search.
-const CHANCE_WORDS: f64 = 2048.0;
+/// Words are as short as lets chance share no more than one for this many letters.
+const LETTERS_PER_CHANCE_WORD: f64 = 16.0;
 
 /// Earlier places of a word that are tried. A satellite has thousands.
 const MAX_LINKS: usize = 4;
@@ -70,6 +71,14 @@ pub struct Anchorer {
 impl Anchorer {
     /// `chance` is that of two unrelated letters being equal.
     pub fn find(&mut self, sides: Sides, chance: f64, area: &Area) -> Option<Anchor> {
+        Level::best().vectorize(
+            #[inline(always)]
+            || self.search(sides, chance, area),
+        )
+    }
+
+    #[inline(always)]
+    fn search(&mut self, sides: Sides, chance: f64, area: &Area) -> Option<Anchor> {
         if area.a.is_empty() || area.b.is_empty() {
             return None;
         }
@@ -82,14 +91,14 @@ impl Anchorer {
         let highest = area.diagonals.end().saturating_sub(origin).min(b_len as i64);
         let width = usize::try_from(highest - lowest).ok()? + 1;
 
-        let cells = a_len.min(b_len) as f64 * width as f64;
-        let word = (libm::log(CHANCE_WORDS / cells) / libm::log(chance)).ceil() as usize;
+        let partners = width.min(a_len) as f64;
+        let word = (-libm::log(LETTERS_PER_CHANCE_WORD * partners) / libm::log(chance)).ceil() as usize;
         let word = word.clamp(2, 64 / sides.a.curves);
         let table_bits = (16 * width.min(a_len)).next_power_of_two().ilog2().min(MAX_TABLE_BITS);
         hash_words(&self.a, word, sides.a.curves, table_bits, &mut self.a_keys);
         hash_words(&self.b, word, sides.a.curves, table_bits, &mut self.b_keys);
         refill(&mut self.last, 1 << table_bits);
-        refill(&mut self.earlier, a_len + 1);
+        self.earlier.resize(a_len + 1, 0);
         refill(&mut self.pools, width / POOL + 1);
         self.a.extend([BLANKS[0]; STRETCH]);
         self.b.extend([BLANKS[1]; STRETCH]);
@@ -105,16 +114,18 @@ impl Anchorer {
         Some(Anchor { cell, support: pool.votes * STRETCH })
     }
 
+    #[inline(always)]
     fn vote(&mut self, lowest: i64, highest: i64, least_matches: usize) {
+        let (a_keys, last, earlier) = (&self.a_keys[..], &mut self.last[..], &mut self.earlier[..]);
         let mut indexed = 0;
         for (b, &key) in self.b_keys.iter().enumerate() {
-            while indexed < self.a_keys.len() && indexed as i64 <= b as i64 - lowest {
-                if let Some(last) = self.last.get_mut(self.a_keys[indexed] as usize) {
-                    self.earlier[indexed + 1] = std::mem::replace(last, indexed as u32 + 1);
+            while indexed < a_keys.len() && indexed as i64 <= b as i64 - lowest {
+                if let Some(last) = last.get_mut(a_keys[indexed] as usize) {
+                    earlier[indexed + 1] = std::mem::replace(last, indexed as u32 + 1);
                 }
                 indexed += 1;
             }
-            let mut link = self.last.get(key as usize).map_or(0, |&link| link as usize);
+            let mut link = last.get(key as usize).map_or(0, |&link| link as usize);
             let first = (b as i64 - highest).max(0) as usize;
             for _ in 0..MAX_LINKS {
                 if link <= first {
@@ -123,32 +134,43 @@ impl Anchorer {
                 let a = link - 1;
                 let pool = &mut self.pools[(b as i64 - a as i64 - lowest) as usize / POOL];
                 if b >= pool.next {
-                    let pairs = self.a[a..a + STRETCH].iter().zip(&self.b[b..b + STRETCH]);
-                    let matches = usize::from(pairs.map(|(a, b)| u16::from(a == b)).sum::<u16>());
+                    let matches = count_matches(&self.a[a..][..STRETCH], &self.b[b..][..STRETCH]);
                     if matches >= least_matches && self.a[a] == self.b[b] {
                         let best = if matches > pool.best.0 { (matches, a, b) } else { pool.best };
                         *pool = Pool { votes: pool.votes + 1, next: b + STRETCH, best };
                     }
                 }
-                link = self.earlier[link] as usize;
+                link = earlier[link] as usize;
             }
         }
     }
 }
 
+#[inline(always)]
+fn count_matches(a: &[u16], b: &[u16]) -> usize {
+    let mut matches = 0_u16;
+    for index in 0..STRETCH {
+        matches += u16::from(a[index] == b[index]);
+    }
+    matches.into()
+}
+
 /// A key of `table_bits` for the word at each place, or `u32::MAX` if it starts with a hidden letter.
+#[inline(always)]
 fn hash_words(codes: &[u16], word: usize, code_bits: usize, table_bits: u32, keys: &mut Vec<u32>) {
     let mut packed = 0_u64;
-    refill(keys, codes.len());
-    for (key, &code) in keys.iter_mut().zip(codes).rev() {
+    keys.resize(codes.len(), 0);
+    for (index, key) in keys.iter_mut().enumerate().rev() {
+        let code = codes[index];
         packed = packed << code_bits | u64::from(code as u8);
-        let letters = packed & crate::sequence::low_bits(word * code_bits);
+        let letters = packed & low_bits(word * code_bits);
         let hash = (letters.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - table_bits)) as u32;
         *key = if code < BLANKS[0] { hash } else { u32::MAX };
     }
 }
 
+#[inline(always)]
 fn refill<T: Clone + Default>(values: &mut Vec<T>, count: usize) {
-    values.clear();
     values.resize(count, T::default());
+    values.fill(T::default());
 }

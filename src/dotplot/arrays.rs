@@ -16,11 +16,11 @@ use super::segment::{Segment, sites_of};
 use crate::extend::Cell;
 use crate::sequence::{Site, Strand};
 
-/// A probe is this many windows long, and finds periods up to half of that.
-const PROBE_WINDOWS: usize = 4;
-const PROBE_LENGTHS: Range<usize> = 512..16_384;
+/// Letters of a probe. It is sought up to a window back, within these limits.
+const PROBE: usize = 4 * STRETCH;
+const LONGEST_PERIODS: Range<usize> = 256..8192;
 
-/// The longest arrays of each input that are compared with each other.
+/// The longest arrays of each input that are compared with each other, if they fill a fragment.
 const MAX_COMPARED: usize = 48;
 
 /// Letters from the middle of an array that stand for it.
@@ -30,7 +30,7 @@ const EXCERPT: usize = 4096;
 pub fn squares(sides: Sides, plan: &Plan, scoring: Scoring) -> Vec<Segment> {
     let mut own = arrays(sides.a, plan, scoring);
     let others = if sides.is_self_comparison() { own.clone() } else { arrays(sides.b, plan, scoring) };
-    let (a_arrays, b_arrays) = (longest(&own), longest(&others));
+    let (a_arrays, b_arrays) = (longest(&own, plan), longest(&others, plan));
     let mut pairs = Vec::new();
     for strand in
         [Strand::Forward, Strand::Reverse].into_iter().filter(|&strand| plan.strands.include(strand))
@@ -41,7 +41,7 @@ pub fn squares(sides: Sides, plan: &Plan, scoring: Scoring) -> Vec<Segment> {
         }
     }
     own.retain(|_| sides.is_self_comparison() && plan.strands.include(Strand::Forward));
-    let new_follower = || Follower::new(sides, scoring, plan.fragment);
+    let new_follower = || Follower::new(sides, scoring, plan.fragment).strict();
     let shared = pairs
         .into_par_iter()
         .map_init(new_follower, |follower, (a, b, strand)| compare(follower, a, b, strand));
@@ -76,15 +76,15 @@ pub fn merge_on_diagonal(segments: Vec<Segment>) -> Vec<Segment> {
 }
 
 fn arrays(letters: &Letters, plan: &Plan, scoring: Scoring) -> Vec<Segment> {
-    let new_follower = || Follower::new(Sides::new(letters, None), scoring, plan.fragment);
-    let length = (PROBE_WINDOWS * plan.window).clamp(PROBE_LENGTHS.start, PROBE_LENGTHS.end);
+    let new_follower = || Follower::new(Sides::new(letters, None), scoring, plan.fragment).strict();
+    let (period, all) = (plan.window.clamp(LONGEST_PERIODS.start, LONGEST_PERIODS.end), letters.offsets());
     let probe = |follower: &mut Follower, start: usize| {
-        let sites = start as Site..letters.offsets().end.min(start + length) as Site;
-        let anchor =
-            follower.anchor(Area { a: sites.clone(), b: sites, diagonals: 1..=length as i64 / 2 })?;
-        (4 * anchor.support >= length.min(plan.min_length)).then_some(anchor.cell)
+        let b = start as Site..all.end.min(start + PROBE) as Site;
+        let a = start.saturating_sub(period).max(all.start) as Site..b.end;
+        let anchor = follower.anchor(Area { a, b, diagonals: 1..=period as i64 })?;
+        (2 * anchor.support >= PROBE.min(plan.min_length)).then_some(anchor.cell)
     };
-    let starts = letters.offsets().into_par_iter().step_by((plan.fragment / 2).max(length / 4));
+    let starts = all.clone().into_par_iter().step_by((plan.fragment / 4).max(PROBE / 2));
     let anchors: Vec<Cell> = starts.map_init(new_follower, probe).flatten().collect();
 
     let (mut follower, mut arrays, mut done) = (new_follower(), Vec::new(), 0);
@@ -102,8 +102,9 @@ fn arrays(letters: &Letters, plan: &Plan, scoring: Scoring) -> Vec<Segment> {
     arrays
 }
 
-fn longest(arrays: &[Segment]) -> Vec<Range<usize>> {
-    let mut arrays: Vec<_> = arrays.iter().map(Segment::a).collect();
+fn longest(arrays: &[Segment], plan: &Plan) -> Vec<Range<usize>> {
+    let mut arrays: Vec<_> =
+        arrays.iter().map(Segment::a).filter(|array| array.len() >= plan.fragment).collect();
     arrays.sort_by_key(|array| std::cmp::Reverse(array.len()));
     arrays.truncate(MAX_COMPARED);
     arrays
@@ -117,7 +118,10 @@ fn compare(follower: &mut Follower, a: Range<usize>, b: Range<usize>, strand: St
     });
     let (a_sites, b_sites) =
         (sites_of(bounds[0].clone(), Strand::Forward), sites_of(bounds[1].clone(), strand));
-    let anchor = follower.anchor(Area { a: a_sites, b: b_sites, diagonals: i64::MIN..=i64::MAX })?;
+    let middle = b_sites.start.midpoint(b_sites.end) - a_sites.start.midpoint(a_sites.end);
+    let slack = bounds[0].len().max(bounds[1].len()) as i64 / 4;
+    let anchor =
+        follower.anchor(Area { a: a_sites, b: b_sites, diagonals: middle - slack..=middle + slack })?;
     let counts = follower.follow(anchor.cell, &bounds, |_| false)?.counts;
     (3 * counts.columns as usize >= bounds[0].len().min(bounds[1].len()))
         .then(|| Segment::square(a, b, strand, counts))

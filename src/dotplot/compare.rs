@@ -6,16 +6,21 @@
 //! screen allows for the worst rounding, and exact distances then decide, so it loses no dot.
 
 use super::fragments::Fragments;
-use super::letters::PURINE_CURVE;
 use super::spectrum::{GROUP, Group, squared_distance, squared_length};
-use crate::sequence::Strand;
-use crate::simd::{Kernel, LANES, Level, Simd};
+use crate::sequence::{Strand, low_bits};
+use crate::simd::{Kernel, LANES, Level, Simd, prefetch};
 
 /// Columns in a block. Their spectra and their panel stay in the first cache while all rows pass.
 pub const BLOCK: usize = 2 * LANES;
 
 /// Rows that share each load from the panel.
 const TILE: usize = 4;
+
+/// A 16-bit number in both halves of a word, which a load alone can spread over a vector.
+type Twice = u32;
+
+/// Survivors whose rows are fetched ahead of their turn.
+const PREFETCH: usize = 8;
 
 /// A pair of fragments that are nearer than ε on every curve.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -31,12 +36,13 @@ pub struct Dot {
 pub struct Comparer<'a> {
     fragments: &'a Fragments<'a>,
     epsilon: f32,
-    /// The curve that screens. In DNA the purines vary least with the region, and mutate least.
+    /// The curve that screens: the last, so that [`Self::distance`] starts with one likelier to fail.
+    /// In DNA that is the purines', which varies least with the region and mutates least.
     screen: usize,
     /// The length of a rounded direction.
     scale: f32,
     /// For each tile of rows, each coefficient of each row, on the first strand that is searched.
-    tiles: Vec<[i16; TILE]>,
+    tiles: Vec<[Twice; TILE]>,
     /// For each row, a product that every dot exceeds.
     floors: Vec<i16>,
 }
@@ -48,13 +54,15 @@ impl<'a> Comparer<'a> {
         // Rounding moves a direction by at most this, and no product may overflow.
         let error = (fragments.plan.coefficients as f32).sqrt() / 2.0 + 0.1;
         let scale = f32::from(i16::MAX).sqrt() - error;
-        let screen = if fragments.sides.a.is_dna() { PURINE_CURVE } else { 0 };
+        let screen = fragments.sides.a.curves - 1;
         let comparer = Self { fragments, epsilon, screen, scale, tiles: Vec::new(), floors: Vec::new() };
 
         let mut tiles = vec![[0; TILE]; rows.div_ceil(TILE) * width];
         let mut floors = vec![i16::MAX; rows.next_multiple_of(TILE)];
         for (row, spectrum) in fragments.row_spectra[0].1.chunks(transform.groups()).enumerate() {
-            comparer.place_direction(spectrum, &mut tiles[row / TILE * width..], row % TILE);
+            comparer.round_direction(spectrum, |index, value| {
+                tiles[row / TILE * width + index][row % TILE] = bytemuck::cast([value; 2])
+            });
             let least_cosine = match (fragments.plan.raw, squared_length(comparer.curve(spectrum, screen))) {
                 (false, _) => 1.0 - epsilon * epsilon / 2.0,
                 // A ball of radius ε fills this angle as seen from the origin.
@@ -68,10 +76,10 @@ impl<'a> Comparer<'a> {
 
     /// The dots of some columns, ordered by column, row and strand.
     pub fn dots(&self, level: Level, columns: &[usize]) -> Vec<Dot> {
-        let mut dots = Vec::new();
+        let (mut dots, survivors) = (Vec::new(), &mut vec![Survivors::default(); 2 * self.floors.len()]);
         for columns in columns.chunks(BLOCK) {
             let spectra = &self.fragments.column_spectra(level, columns);
-            level.run(Block { comparer: self, columns, spectra, dots: &mut dots });
+            level.run(Block { comparer: self, columns, spectra, survivors, dots: &mut dots });
         }
         dots.sort_unstable_by_key(|dot| (dot.a, dot.b, dot.strand));
         dots
@@ -83,17 +91,15 @@ impl<'a> Comparer<'a> {
         &spectrum[curve * groups..][..groups]
     }
 
-    /// Writes the rounded direction of the screening curve down one lane of `out`.
+    /// Hands each coefficient of the screening curve's rounded direction to `put`, with its place.
     #[inline(always)]
-    fn place_direction<const N: usize>(&self, spectrum: &[Group], out: &mut [[i16; N]], lane: usize) {
+    fn round_direction(&self, spectrum: &[Group], mut put: impl FnMut(usize, i16)) {
         /// Adding this leaves a small number's nearest integer in the low bits of a float.
         const ROUNDER: f32 = (3 << 22) as f32;
         let spectrum = self.curve(spectrum, self.screen);
         let scale = self.scale / squared_length(spectrum).sqrt().max(f32::EPSILON);
-        for (group, out) in spectrum.iter().zip(out.as_chunks_mut::<GROUP>().0) {
-            for (coefficient, out) in group.iter().zip(out) {
-                out[lane] = (coefficient * scale + ROUNDER).to_bits() as i16;
-            }
+        for (index, coefficient) in spectrum.as_flattened().iter().enumerate() {
+            put(index, (coefficient * scale + ROUNDER).to_bits() as i16);
         }
     }
 
@@ -101,8 +107,7 @@ impl<'a> Comparer<'a> {
     #[inline(always)]
     fn distance(&self, a: &[Group], b: &[Group]) -> Option<f32> {
         let (curves, mut largest) = (self.fragments.sides.a.curves, 0.0_f32);
-        // The screening curve comes last, as it is the least likely to fail.
-        for curve in (self.screen + 1..curves).chain(0..self.screen + 1) {
+        for curve in 0..curves {
             largest = largest.max(squared_distance(self.curve(a, curve), self.curve(b, curve)));
             if largest >= self.epsilon * self.epsilon {
                 return None;
@@ -112,10 +117,24 @@ impl<'a> Comparer<'a> {
     }
 }
 
+/// The columns of a block that passed the screen with one row, on one of the searched strands.
+#[derive(Clone, Copy, Default)]
+struct Survivors {
+    row: u32,
+    strand: u32,
+    columns: u64,
+}
+
+/// A coefficient of each column of a block.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Lanes([i16; BLOCK]);
+
 struct Block<'a> {
     comparer: &'a Comparer<'a>,
     columns: &'a [usize],
     spectra: &'a [Group],
+    survivors: &'a mut [Survivors],
     dots: &'a mut Vec<Dot>,
 }
 
@@ -123,74 +142,99 @@ impl Kernel for Block<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S) {
-        let Self { comparer, columns, spectra, dots } = self;
-        let Comparer { fragments, tiles, floors, .. } = comparer;
-        let (groups, half) = (fragments.transform.groups(), fragments.transform.half * GROUP);
-        let mut panel = Panel(vec![[0; BLOCK]; 2 * half]);
-        for (column, spectrum) in spectra.chunks_exact(groups).enumerate() {
-            comparer.place_direction(spectrum, &mut panel.0, column);
-        }
-        // The coefficients that the other strand keeps, and those that it negates.
-        let (kept, negated) = if fragments.sides.a.is_dna() { (half, 0) } else { (0, half) };
-        let used = fragments.plan.coefficients.div_ceil(2);
-        let first_row = fragments.rows.partition_point(|&b| {
-            b < fragments
-                .first_partner(columns[0], Strand::Forward)
-                .min(fragments.first_partner(columns[0], Strand::Reverse))
-        });
-
-        let mut passed: Vec<(u32, u32, u64)> = vec![(0, 0, 0); 2 * floors.len() + 1];
-        let mut count = 0;
-        for (index, tile) in tiles.chunks_exact(2 * half).enumerate().skip(first_row / TILE) {
-            let kept = products(&tile[kept..][..used], &panel.0[kept..][..used]);
-            let negated = products(&tile[negated..][..used], &panel.0[negated..][..used]);
-            for lane in 0..TILE {
-                let row = index * TILE + lane;
-                let (mut same, mut other) = (kept[lane], kept[lane]);
-                for column in 0..BLOCK {
-                    same[column] = same[column].wrapping_add(negated[lane][column]);
-                    other[column] = other[column].wrapping_sub(negated[lane][column]);
-                }
-                // Whether a row has survivors is a coin toss, so no branch asks.
-                for (strand, products) in [(0, &same), (1, &other)] {
-                    let survivors = above(simd, products, floors[row]);
-                    passed[count] = (row as u32, strand, survivors);
-                    count += usize::from(survivors != 0);
-                }
-            }
-        }
-
-        for &(row, strand, mut survivors) in &passed[..count] {
-            let Some((strand, row_spectra)) = fragments.row_spectra.get(strand as usize) else { continue };
-            let (b, spectrum) =
-                (fragments.rows[row as usize], &row_spectra[row as usize * groups..][..groups]);
-            survivors &= crate::sequence::low_bits(columns.len());
-            while survivors != 0 {
-                let column = survivors.trailing_zeros() as usize;
-                survivors &= survivors - 1;
-                if let Some(distance) = comparer.distance(&spectra[column * groups..][..groups], spectrum)
-                    && b >= fragments.first_partner(columns[column], *strand)
+    fn run<S: Simd>(mut self, simd: S) {
+        let count = self.screen(simd);
+        let (fragments, groups) = (self.comparer.fragments, self.comparer.fragments.transform.groups());
+        for (index, &Survivors { row, strand, columns }) in self.survivors[..count].iter().enumerate() {
+            self.prefetch(index + PREFETCH);
+            let Some(&(strand, ref row_spectra)) = fragments.row_spectra.get(strand as usize) else {
+                continue;
+            };
+            let (b, spectrum) = (fragments.rows[row as usize], &row_spectra[row as usize * groups..]);
+            let mut columns = columns & low_bits(self.columns.len());
+            while columns != 0 {
+                let column = columns.trailing_zeros() as usize;
+                columns &= columns - 1;
+                if let Some(distance) = self.comparer.distance(&self.spectra[column * groups..], spectrum)
+                    && b >= fragments.first_partner(self.columns[column], strand)
                 {
-                    dots.push(Dot { a: columns[column], b, strand: *strand, distance });
+                    self.dots.push(Dot { a: self.columns[column], b, strand, distance });
                 }
             }
         }
     }
 }
 
-struct Panel(Vec<[i16; BLOCK]>);
+impl Block<'_> {
+    /// Asks for the curve that [`Comparer::distance`] reads first.
+    #[inline(always)]
+    fn prefetch(&self, survivor: usize) {
+        let Fragments { transform, row_spectra, .. } = self.comparer.fragments;
+        if let Some(&Survivors { row, strand, .. }) = self.survivors.get(survivor)
+            && let Some((_, spectra)) = row_spectra.get(strand as usize)
+        {
+            let first = row as usize * transform.groups() * GROUP;
+            for line in 0..=transform.groups_per_curve() * GROUP / 16 {
+                prefetch(spectra.as_flattened(), first + 16 * line);
+            }
+        }
+    }
+
+    /// Fills the start of `self.survivors`, and returns how much of it.
+    #[inline(always)]
+    fn screen<S: Simd>(&mut self, simd: S) -> usize {
+        let Comparer { fragments, tiles, floors, .. } = self.comparer;
+        let (groups, half) = (fragments.transform.groups(), fragments.transform.half * GROUP);
+        let mut panel = vec![Lanes([0; BLOCK]); 2 * half];
+        for (column, spectrum) in self.spectra.chunks_exact(groups).enumerate() {
+            self.comparer.round_direction(spectrum, |index, value| panel[index].0[column] = value);
+        }
+        // Where the coefficients start that the other strand keeps, and those that it negates.
+        let (kept, negated) = if fragments.sides.a.is_dna() { (half, 0) } else { (0, half) };
+        let used = fragments.plan.coefficients.div_ceil(2);
+        let [forward, reverse] =
+            [Strand::Forward, Strand::Reverse].map(|strand| fragments.first_partner(self.columns[0], strand));
+        let first_row = fragments.rows.partition_point(|&b| b < forward.min(reverse));
+
+        let mut count = 0;
+        for (index, tile) in tiles.chunks_exact(2 * half).enumerate().skip(first_row / TILE) {
+            let kept = products(&tile[kept..][..used], &panel[kept..][..used]);
+            let negated = products(&tile[negated..][..used], &panel[negated..][..used]);
+            for lane in 0..TILE {
+                let (row, mut sums) = (index * TILE + lane, [kept[lane]; 2]);
+                for column in 0..BLOCK {
+                    sums[0][column] = sums[0][column].wrapping_add(negated[lane][column]);
+                    sums[1][column] = sums[1][column].wrapping_sub(negated[lane][column]);
+                }
+                // Whether a row has survivors is a coin toss, so no branch asks.
+                for strand in 0..2 {
+                    let columns = above(simd, &sums[strand as usize], floors[row]);
+                    self.survivors[count] = Survivors { row: row as u32, strand, columns };
+                    count += usize::from(columns != 0);
+                }
+            }
+        }
+        count
+    }
+}
 
 /// The scalar product of each row of a tile with each column of a block.
 #[inline(always)]
-fn products(tile: &[[i16; TILE]], panel: &[[i16; BLOCK]]) -> [[i16; BLOCK]; TILE] {
+fn products(tile: &[[Twice; TILE]], panel: &[Lanes]) -> [[i16; BLOCK]; TILE] {
     let mut sums = [[0_i16; BLOCK]; TILE];
-    for (rows, columns) in tile.iter().zip(panel) {
-        for (sums, &row) in sums.iter_mut().zip(rows) {
-            for (sum, &column) in sums.iter_mut().zip(columns) {
-                *sum = sum.wrapping_add(row.wrapping_mul(column));
-            }
+    for index in 0..tile.len() {
+        let (rows, Lanes(columns)) = (tile[index], panel[index]);
+        for row in 0..TILE {
+            sums[row] = multiply_add(sums[row], bytemuck::cast([rows[row]; BLOCK / 2]), columns);
         }
+    }
+    sums
+}
+
+#[inline(always)]
+fn multiply_add(mut sums: [i16; BLOCK], factors: [i16; BLOCK], lanes: [i16; BLOCK]) -> [i16; BLOCK] {
+    for lane in 0..BLOCK {
+        sums[lane] = sums[lane].wrapping_add(factors[lane].wrapping_mul(lanes[lane]));
     }
     sums
 }

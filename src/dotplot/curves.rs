@@ -42,7 +42,7 @@ impl<'a> Curves<'a> {
             )
         };
         let parts: Vec<Vec<Vec<f32>>> = chunks(0..count, CHUNK).into_par_iter().map(sample).collect();
-        let curve = |curve: usize| parts.iter().flat_map(|part| &part[curve]).copied().collect();
+        let curve = |curve: usize| parts.iter().map(|part| &part[curve][..]).collect::<Vec<_>>().concat();
         Self { letters, plan, samples: (0..letters.curves).map(curve).collect() }
     }
 

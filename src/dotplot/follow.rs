@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::align::{Extender, Scoring};
+use super::align::{Extender, Scoring, excess_identity};
 use super::anchor::{Anchor, Anchorer, Area};
 use super::letters::Sides;
 use super::segment::Segment;
@@ -13,13 +13,18 @@ use crate::sequence::{Site, offsets_of};
 const FIRST_REACH: usize = 256;
 const REACH_GROWTH: usize = 4;
 
+/// The least [`excess_identity`] of an alignment. For even DNA these are identities of 50% and 62%.
+const LEAST_EXCESS: f64 = 1.0 / 3.0;
+const LEAST_EXCESS_IN_ARRAYS: f64 = 0.5;
+
 /// The offsets of A and of B that a segment must keep within.
 pub type Bounds = [Range<usize>; 2];
 
 pub struct Follower<'a> {
     sides: Sides<'a>,
-    pub scoring: Scoring,
+    scoring: Scoring,
     max_gap: usize,
+    least_excess: f64,
     anchorer: Anchorer,
     extender: Extender<'a>,
 }
@@ -30,9 +35,15 @@ impl<'a> Follower<'a> {
             sides,
             scoring,
             max_gap,
+            least_excess: LEAST_EXCESS,
             anchorer: Anchorer::default(),
             extender: Extender::new(sides, scoring),
         }
+    }
+
+    /// For arrays: with gaps, unrelated motifs can be made to match in step for ever.
+    pub fn strict(self) -> Self {
+        Self { least_excess: LEAST_EXCESS_IN_ARRAYS, ..self }
     }
 
     /// Within one input, no letter anchors on itself.
@@ -62,6 +73,11 @@ impl<'a> Follower<'a> {
         is_taken: impl Fn(Cell) -> bool,
     ) -> Option<Segment> {
         let (first, mut counts) = self.align_around(anchor, self.room(turned(anchor), bounds), bounds)?;
+        if counts.score
+            < self.scoring.min_score([self.sides.a, self.sides.b].map(|letters| letters.offsets().len()))
+        {
+            return None;
+        }
         let mut pieces = vec![turned(first.end)..turned(first.start)];
         self.go_on(&mut pieces, &mut counts, bounds, |cell| is_taken(turned(cell)));
         pieces = pieces.iter().rev().map(|piece| turned(piece.end)..turned(piece.start)).collect();
@@ -69,8 +85,8 @@ impl<'a> Follower<'a> {
         Some(Segment { pieces, counts, is_square: false })
     }
 
-    /// Adds alignments after the last of `pieces`. A gap is crossed only if as much is aligned on
-    /// each side of it, which keeps a repeat from creeping on over the transposons near its end.
+    /// Adds alignments after the last of `pieces`. A gap is crossed only if as much is aligned before
+    /// it and half as much after, which keeps a repeat from creeping on over the transposons near its end.
     fn go_on(
         &mut self,
         pieces: &mut Vec<Range<Cell>>,
@@ -89,9 +105,11 @@ impl<'a> Follower<'a> {
             };
             let anchor = self.anchor(area).map(|anchor| anchor.cell).filter(|&cell| !is_taken(cell));
             let next = anchor.and_then(|cell| self.align_around(cell, distances(end, cell), bounds));
-            match next.filter(|(piece, counts)| {
-                distances(end, piece.start).iter().all(|&gap| gap as i64 <= counts.columns)
-            }) {
+            let is_worthy = |(piece, counts): &(Range<Cell>, Counts)| {
+                counts.score >= self.scoring.min_score([reach; 2])
+                    && distances(end, piece.start).iter().all(|&gap| gap as i64 <= 2 * counts.columns)
+            };
+            match next.filter(is_worthy) {
                 Some((piece, counts)) => {
                     pieces.push(piece);
                     (*total, reach) = (*total + counts, FIRST_REACH);
@@ -118,7 +136,8 @@ impl<'a> Follower<'a> {
             Cell { query: anchor.query - behind.query_bases, target: anchor.target - behind.target_bases };
         let end =
             Cell { query: anchor.query + ahead.query_bases, target: anchor.target + ahead.target_bases };
-        (behind.score + ahead.score >= self.scoring.min_score).then_some((start..end, behind + ahead))
+        let (piece, counts) = (start..end, behind + ahead);
+        (excess_identity(self.sides, &piece, counts) >= self.least_excess).then_some((piece, counts))
     }
 
     /// The letters of A and of B that lie ahead of `cell`.

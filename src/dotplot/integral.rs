@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::compare::Dot;
+use super::density::{smoothed, valley};
 use super::fragments::Fragments;
 use super::spectrum::squared_distance;
 use crate::simd::Level;
@@ -13,15 +14,11 @@ const LOWEST_OCTAVE: f32 = -12.0;
 const BINS: usize = 44 * BINS_PER_OCTAVE;
 
 /// Columns, and as many rows, whose pairs stand for all.
-const SAMPLE: usize = 384;
+const SAMPLE: usize = 320;
 
 /// Dots that chance may put in a picture, and their largest share of the pairs.
-const CHANCE_DOTS: f64 = 100.0;
+const CHANCE_DOTS: f64 = 200.0;
 const CHANCE_SHARE: f64 = 1e-4;
-
-/// A second peak needs this many pairs, and this many times the density of the valley beside it.
-const PEAK_PAIRS: f64 = 8.0;
-const PEAK_CONTRAST: f64 = 2.0;
 
 /// Normalised fragments this near correlate by 0.75, which is a repeat however common it is.
 const LEAST_NORMALISED_EPSILON: f32 = 0.7;
@@ -66,7 +63,7 @@ impl Integral {
         let by_chance = lower_edge(chance_limit(&by_curve, &sampled, share)).max(least);
         let (epsilon, reason) = match (fragments.plan.epsilon, valley(&sampled).map(lower_edge)) {
             (Some(given), _) => (given, Reason::Given),
-            (None, Some(valley)) if valley >= by_chance => (valley, Reason::Valley),
+            (None, Some(valley)) if fragments.plan.raw || valley >= by_chance => (valley, Reason::Valley),
             _ => (by_chance, Reason::Chance),
         };
         Self { epsilon, reason, pairs, sampled, dots: vec![0.0; BINS] }
@@ -90,7 +87,7 @@ impl Integral {
             self.dots[bin] / pairs + (1.0 - below) * estimated
         };
         let shares: Vec<f64> = (0..BINS).map(share_of).collect();
-        let smooth = smoothed(&shares, bandwidth(&self.sampled));
+        let smooth = smoothed(&shares, pairs, &self.sampled);
         let first = smooth.iter().position(|&share| share > 0.0).unwrap_or(chosen);
         let last = smooth.iter().rposition(|&share| share > 0.0).unwrap_or(chosen);
         let first = first.clamp(chosen.saturating_sub(OCTAVES_SHOWN * BINS_PER_OCTAVE), chosen);
@@ -114,8 +111,11 @@ fn bin_of(squared_distance: f32) -> usize {
     (((libm::log2f(squared_distance) / 2.0 - LOWEST_OCTAVE) * BINS_PER_OCTAVE as f32) as usize).min(BINS - 1)
 }
 
+/// Rounded up to four digits, so that it is short to print and can be given back as it is printed.
 fn lower_edge(bin: usize) -> f32 {
-    libm::exp2f(bin as f32 / BINS_PER_OCTAVE as f32 + LOWEST_OCTAVE)
+    let edge = libm::exp2(bin as f64 / BINS_PER_OCTAVE as f64 + f64::from(LOWEST_OCTAVE));
+    let unit = libm::exp10(libm::log10(edge).floor() - 3.0);
+    ((edge / unit).ceil() * unit) as f32
 }
 
 /// A histogram of distances for each curve, and then one of the largest.
@@ -177,44 +177,4 @@ fn chance_limit(by_curve: &[Vec<f64>], joint: &[f64], share: f64) -> usize {
             || near_on_all >= total / 2.0
     };
     (0..BINS).find(is_too_common).unwrap_or(0)
-}
-
-/// The paper's choice: the least density between the peak of chance and a peak of repeats below it.
-fn valley(counts: &[f64]) -> Option<usize> {
-    let density = smoothed(counts, bandwidth(counts));
-    let peak = (0..BINS).max_by(|&a, &b| density[a].total_cmp(&density[b]))?;
-    let mut lowest = peak;
-    for bin in (0..peak).rev() {
-        if density[bin] < density[lowest] {
-            lowest = bin;
-        } else if density[bin] > PEAK_CONTRAST * density[lowest] {
-            return (counts[..lowest].iter().sum::<f64>() >= PEAK_PAIRS).then_some(lowest);
-        }
-    }
-    None
-}
-
-/// In bins. Silverman's rule, widened because overlapping fragments are far from independent.
-fn bandwidth(counts: &[f64]) -> f64 {
-    let total: f64 = counts.iter().sum();
-    let quantile = |share: f64| {
-        let running = counts.iter().scan(0.0, |sum, count| {
-            *sum += count;
-            Some(*sum)
-        });
-        running.take_while(|&sum| sum < share * total).count() as f64
-    };
-    (2.0 * (quantile(0.75) - quantile(0.25)) * libm::pow(total.max(1.0), -0.2)).max(1.0)
-}
-
-fn smoothed(counts: &[f64], bandwidth: f64) -> Vec<f64> {
-    let reach = (4.0 * bandwidth) as usize;
-    let bell: Vec<f64> =
-        (0..=reach).map(|bins| libm::exp(-libm::pow(bins as f64 / bandwidth, 2.0) / 2.0)).collect();
-    let area = 2.0 * bell.iter().sum::<f64>() - bell[0];
-    let at = |bin: usize| {
-        let near = bin.saturating_sub(reach)..BINS.min(bin + reach + 1);
-        near.map(|other| counts[other] * bell[bin.abs_diff(other)]).sum::<f64>() / area
-    };
-    (0..BINS).map(at).collect()
 }

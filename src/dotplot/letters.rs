@@ -78,6 +78,7 @@ impl Letters {
 
     /// Replaces `out` with the codes at `sites`, in the order of reading, and with `blank` for each
     /// letter outside `runs`. The reverse strand of DNA is complemented; any other is only reversed.
+    #[inline(always)]
     pub fn read(&self, sites: Range<Site>, runs: &Runs, blank: u16, out: &mut Vec<u16>) {
         let offsets = offsets_of(sites.clone());
         out.clear();
@@ -89,15 +90,18 @@ impl Letters {
                 out.iter_mut().zip(&codes[run]).for_each(|(out, &code)| *out = code.into());
                 continue;
             }
-            for (out, offset) in out.chunks_mut(WORD).zip(run.step_by(WORD)) {
-                let word = self.genome.bases().word(offset);
-                let codes: [[u16; 16]; WORD / 16] = std::array::from_fn(|part| {
-                    let bit =
-                        |plane: u64, lane: usize| u16::from((plane >> (16 * part)) as u16 & 1 << lane != 0);
-                    std::array::from_fn(|lane| {
-                        (bit(word.strong, lane) | bit(!word.pyrimidine, lane) << PURINE_CURVE) ^ complement
-                    })
-                });
+            for (index, out) in out.chunks_mut(WORD).enumerate() {
+                let (word, mut codes) =
+                    (self.genome.bases().word(run.start + index * WORD), [[0; 16]; WORD / 16]);
+                for (part, codes) in codes.iter_mut().enumerate() {
+                    let (strong, purine) =
+                        ((word.strong >> (16 * part)) as u16, (!word.pyrimidine >> (16 * part)) as u16);
+                    for (lane, code) in codes.iter_mut().enumerate() {
+                        *code = (u16::from(strong & 1 << lane != 0)
+                            | u16::from(purine & 1 << lane != 0) << PURINE_CURVE)
+                            ^ complement;
+                    }
+                }
                 out.copy_from_slice(&codes.as_flattened()[..out.len()]);
             }
         }

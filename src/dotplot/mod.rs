@@ -16,6 +16,7 @@ mod arrays;
 mod code;
 mod compare;
 mod curves;
+mod density;
 mod follow;
 mod fragments;
 mod integral;

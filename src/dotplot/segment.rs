@@ -70,17 +70,18 @@ impl Segment {
     /// Whether `cell` is at most `margin` beyond its ends, and at most `width` diagonals off a line.
     pub fn is_near(&self, cell: Cell, margin: i64, width: i64) -> bool {
         let is_within = |site: Site, from: Site, to: Site| (from - margin..=to + margin).contains(&site);
-        if !is_within(cell.query, self.start().query, self.end().query) || cell.strand() != self.strand() {
+        if !is_within(cell.query, self.start().query, self.end().query) {
             return false;
         }
         if self.is_square {
-            return is_within(cell.target, self.start().target, self.end().target);
+            // On either strand: an array is often much like its own reverse.
+            return is_within(cell.target.abs(), self.b().start as Site, self.b().end as Site);
         }
         let index = self.pieces.partition_point(|piece| piece.end.query < cell.query);
         let Range { start, end } = self.pieces[index.min(self.pieces.len() - 1)];
         let diagonals =
             start.diagonal().min(end.diagonal()) - width..=start.diagonal().max(end.diagonal()) + width;
-        diagonals.contains(&cell.diagonal())
+        cell.strand() == self.strand() && diagonals.contains(&cell.diagonal())
     }
 }
 

@@ -20,11 +20,15 @@ pub type Group = [f32; GROUP];
 /// Fragments of each input from which the spread of each coefficient is estimated.
 const SPREAD_SAMPLE: usize = 1024;
 
+/// The even and the odd terms of the series at one sample.
+#[repr(align(64))]
+struct Terms([Group; 2]);
+
 pub struct Transform {
     /// Groups that hold the even coefficients of a curve, and as many the odd.
     pub half: usize,
-    /// For each group of a half and each sample of a fragment's first half: the even and the odd terms.
-    basis: Vec<[Group; 2]>,
+    /// For each group of a half, and each sample of a fragment's first half.
+    basis: Vec<Terms>,
     /// The constant coefficient of a curve that is 1 throughout.
     constant: f32,
     /// What each coefficient is multiplied by before a curve is scaled to length 1. `None` if raw.
@@ -46,8 +50,8 @@ impl Transform {
         let terms = |group: usize, sample: usize| {
             [0, 1].map(|parity| std::array::from_fn(|lane| term(2 * (group * GROUP + lane) + parity, sample)))
         };
-        let basis =
-            (0..half).flat_map(|group| (0..samples.div_ceil(2)).map(move |sample| terms(group, sample)));
+        let basis = (0..half)
+            .flat_map(|group| (0..samples.div_ceil(2)).map(move |sample| Terms(terms(group, sample))));
         Self { half, basis: basis.collect(), constant: (plan.fragment as f32).sqrt(), weights: None, curves }
     }
 
@@ -83,11 +87,13 @@ impl Transform {
         (0..self.groups()).map(|group| std::array::from_fn(|lane| weight_at(group, lane))).collect()
     }
 
+    #[inline(always)]
     pub fn groups_per_curve(&self) -> usize {
         2 * self.half
     }
 
     /// The size of a fragment's spectrum.
+    #[inline(always)]
     pub fn groups(&self) -> usize {
         self.curves * self.groups_per_curve()
     }
@@ -98,7 +104,7 @@ impl Transform {
         level.vectorize(
             #[inline(always)]
             || {
-                let mut folded = [Vec::new(), Vec::new()];
+                let mut folded = [(); 2].map(|()| vec![0.0; self.basis.len() / self.half]);
                 for (&start, spectrum) in starts.iter().zip(spectra.chunks_exact_mut(self.groups())) {
                     for (curve, out) in spectrum.chunks_exact_mut(self.groups_per_curve()).enumerate() {
                         self.expand(curves.fragment(curve, start), &mut folded, out);
@@ -118,20 +124,20 @@ impl Transform {
         let count = fragment.len().div_ceil(2);
         // With its level taken out, a flat fragment gives exact zeros and not rounding errors.
         let level = fragment[0] + fragment[fragment.len() - 1];
-        sums.resize(count, 0.0);
-        differences.resize(count, 0.0);
-        let pairs = fragment[..count].iter().zip(fragment[fragment.len() - count..].iter().rev());
-        for ((sum, difference), (left, right)) in sums.iter_mut().zip(differences.iter_mut()).zip(pairs) {
-            (*sum, *difference) = (left + right - level, left - right);
+        let (sums, differences) = (&mut sums[..count], &mut differences[..count]);
+        let (head, tail) = (&fragment[..count], &fragment[fragment.len() - count..][..count]);
+        for index in 0..count {
+            let (left, right) = (head[index], tail[count - 1 - index]);
+            (sums[index], differences[index]) = (left + right - level, left - right);
         }
-        for (group, basis) in self.basis.chunks_exact(count).enumerate() {
+        for group in 0..self.half {
             let (mut even, mut odd) = ([0.0; GROUP], [0.0; GROUP]);
-            for ((terms, &sum), &difference) in basis.iter().zip(sums.iter()).zip(differences.iter()) {
+            for (index, Terms(terms)) in self.basis[group * count..][..count].iter().enumerate() {
                 for lane in 0..GROUP {
-                    even[lane] += sum * terms[0][lane];
+                    even[lane] += sums[index] * terms[0][lane];
                 }
                 for lane in 0..GROUP {
-                    odd[lane] += difference * terms[1][lane];
+                    odd[lane] += differences[index] * terms[1][lane];
                 }
             }
             (out[group], out[self.half + group]) = (even, odd);
@@ -153,7 +159,8 @@ impl Transform {
 #[inline(always)]
 fn normalise(spectrum: &mut [Group], weights: &[Group]) {
     let level = spectrum[0][0];
-    for (group, weights) in spectrum.iter_mut().zip(weights) {
+    for (index, group) in spectrum.iter_mut().enumerate() {
+        let weights = weights[index];
         for lane in 0..GROUP {
             group[lane] *= weights[lane];
         }
@@ -182,9 +189,10 @@ pub fn squared_length(spectrum: &[Group]) -> f32 {
 #[inline(always)]
 pub fn squared_distance(a: &[Group], b: &[Group]) -> f32 {
     let mut sums = [0.0; GROUP];
-    for (a, b) in a.iter().zip(b) {
+    for index in 0..a.len() {
         for lane in 0..GROUP {
-            sums[lane] += (a[lane] - b[lane]) * (a[lane] - b[lane]);
+            let difference = a[index][lane] - b[index][lane];
+            sums[lane] += difference * difference;
         }
     }
     total(sums)
@@ -194,8 +202,12 @@ pub fn squared_distance(a: &[Group], b: &[Group]) -> f32 {
 fn total(sums: Group) -> f32 {
     // Left to itself the compiler shapes the loops before this to its last steps, two lanes wide.
     let sums = std::hint::black_box(sums);
-    let sixteen: [f32; 16] = std::array::from_fn(|lane| sums[lane] + sums[lane + 16]);
-    let eight: [f32; 8] = std::array::from_fn(|lane| sixteen[lane] + sixteen[lane + 8]);
-    let four: [f32; 4] = std::array::from_fn(|lane| eight[lane] + eight[lane + 4]);
+    let (mut eight, mut four) = ([0.0; 8], [0.0; 4]);
+    for lane in 0..8 {
+        eight[lane] = (sums[lane] + sums[lane + 16]) + (sums[lane + 8] + sums[lane + 24]);
+    }
+    for lane in 0..4 {
+        four[lane] = eight[lane] + eight[lane + 4];
+    }
     (four[0] + four[2]) + (four[1] + four[3])
 }

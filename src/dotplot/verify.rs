@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::align::Scoring;
 use super::anchor::{Area, STRETCH};
@@ -55,7 +55,7 @@ impl Candidates {
 
 pub struct Verified {
     pub segments: Vec<Segment>,
-    /// The middles of the dots that no segment explains.
+    /// The middles of the dots that no segment explains, less those that are taken for chance.
     pub stray_dots: Vec<Cell>,
     /// How many of those were never tried, for lack of time.
     pub untried: usize,
@@ -92,12 +92,28 @@ pub fn verify(sides: Sides, plan: &Plan, candidates: Candidates, progress: &Prog
 
     let is_stray = |middle: &Cell| !segments.cover(*middle, plan.span() as i64 / 2);
     let untried = queue.iter().copied().filter(is_stray).count();
-    let stray_dots = middles.into_iter().filter(is_stray).collect();
+    let mut stray_dots: Vec<Cell> = middles.into_iter().filter(is_stray).collect();
+    if plan.epsilon.is_none() && untried == 0 {
+        drop_lone(&mut stray_dots, plan);
+    }
     if sides.is_self_comparison() {
         let found = std::mem::replace(&mut segments, Segments::new(plan.fragment)).finish();
         arrays::merge_on_diagonal(found).into_iter().for_each(|segment| segments.add(segment));
     }
     Verified { segments: segments.finish(), stray_dots, untried }
+}
+
+/// The default ε lets chance make some dots. Those that failed to align and have no other dot up or
+/// down their diagonal are taken for that.
+fn drop_lone(middles: &mut Vec<Cell>, plan: &Plan) {
+    let (length, width) = ((plan.fragment / 2).max(plan.row_step) as i64, (plan.fragment / 4).max(1) as i64);
+    let place = |middle: &Cell| (middle.query / length, middle.diagonal().div_euclid(width));
+    let places: FxHashSet<(i64, i64)> = middles.iter().map(place).collect();
+    middles.retain(|middle| {
+        let (along, across) = place(middle);
+        let has_dot = |step: &i64| (-1..=1).any(|aside| places.contains(&(along + step, across + aside)));
+        [-4, -3, -2, 2, 3, 4].iter().any(has_dot)
+    });
 }
 
 /// The middles of the dots, the nearest pairs first. Those beside the main diagonal go before all,

@@ -57,6 +57,12 @@ impl Axis {
         self.parts.last().map_or(0, |part| part.along.end)
     }
 
+    /// The record's name, if all parts are of one record.
+    pub fn only_name(&self) -> Option<&str> {
+        let name = &self.parts.first()?.name;
+        self.parts.iter().all(|part| part.name == *name).then_some(name)
+    }
+
     /// Ticks at round numbers, at least `spacing` letters apart. They count within each record if
     /// there are few or some are cut, and along all of them otherwise.
     pub fn scale(&self, spacing: f64) -> Scale {
@@ -83,7 +89,7 @@ impl Axis {
         // Where two records meet, the start of the second is worth more than the end of the first.
         ticks.reverse();
         ticks.dedup_by(|tick, after| ((after.0 - tick.0) as f64) < 0.7 * spacing);
-        let name = if let [only] = &self.parts[..] { &only.name } else { &self.label };
+        let name = self.only_name().unwrap_or(&self.label);
         Scale { title: format!("{name} ({})", self.units[power as usize]), ticks }
     }
 }

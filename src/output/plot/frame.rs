@@ -96,9 +96,19 @@ impl<'a> Frame<'a> {
         for side in [0, 1] {
             let (far, names) = (self.extent[1 - side], &self.names[side]);
             let notch = |along| [self.point(side, along, far), self.point(side, along, far + TICK * em)];
-            scene.rules(self.boundaries(side, em / 12.0).into_iter().map(notch), em / 24.0, Colour::GREY);
+            scene.rules(self.boundaries(side, 0.0).into_iter().map(notch), em / 24.0, Colour::GREY);
+            // Among slivers, a longer notch shows which one a name belongs to.
+            let leader = |(along, _): &(f32, String)| {
+                [self.point(side, *along, far), self.point(side, *along, far + 0.55 * em)]
+            };
+            let slivers = names
+                .placed
+                .iter()
+                .filter(|_| names.are_across && self.axes[side].parts.len() > 2 * names.placed.len());
+            scene.rules(slivers.map(leader), em / 24.0, Colour::INK);
             for (along, name) in &names.placed {
-                let (out, align) = if names.are_across { (0.6, Align::Start) } else { (0.85, Align::Middle) };
+                let (out, align) =
+                    if names.are_across { (0.75, Align::Start) } else { (0.85, Align::Middle) };
                 let text = Text::new(name, self.point(side, *along, far + out * em), NAME_SHARE * em, align);
                 scene.text(Text { is_upright: names.are_across == (side == 0), ..text });
             }
@@ -135,7 +145,9 @@ impl<'a> Frame<'a> {
         let pairs = self.axes[side].parts.windows(2);
         let shown =
             pairs.filter(|pair| pair.iter().any(|part| pixels(part.along.end - part.along.start) >= least));
-        shown.map(|pair| pixels(pair[0].along.end)).collect()
+        let mut places: Vec<f32> = shown.map(|pair| pixels(pair[0].along.end).round()).collect();
+        places.dedup();
+        places
     }
 }
 

@@ -57,7 +57,7 @@ pub fn draw_integral(points: &[Point], size: usize) -> Scene {
             scene.lines([[place(chosen); 2]], em / 2.0, Colour::VERMILION);
             if top == tops[0] {
                 let at = [x.min(left + width - 2.0 * em), top - em];
-                scene.text(Text::new(format!("ε = {:.3}", chosen.epsilon), at, em, Align::Middle));
+                scene.text(Text::new(format!("ε = {}", chosen.epsilon), at, em, Align::Middle));
             }
         }
         let tick = |&number: &f64| [[x_of(number), bottom], [x_of(number), bottom + 0.35 * em]];
@@ -89,7 +89,7 @@ fn round_numbers(range: &Range<f64>, most: f64) -> Vec<f64> {
     const UNIT: f64 = 1e-6;
     let ratio = libm::pow(range.end / range.start, 1.0 / most);
     let from = |least: f64| {
-        let step = round_step(least * (ratio - 1.0).min(1.0) / 2.0 / UNIT) as f64 * UNIT;
+        let step = round_step(least * (ratio - 1.0).min(1.0) / 1.5 / UNIT) as f64 * UNIT;
         (least / step).ceil() * step
     };
     let numbers = std::iter::successors(Some(from(range.start)), |last| Some(from(last * ratio)));

@@ -6,7 +6,7 @@ use super::axis::Axis;
 use super::font;
 
 /// No name is longer than this many times its size.
-const MAX_LENGTH: f32 = 9.0;
+const MAX_LENGTH: f32 = 12.0;
 
 /// The longest records that are considered. More names than this never fit.
 const MAX_NAMED: usize = 4096;
@@ -27,7 +27,8 @@ impl Names {
     /// The longer records come first. A lone record is named in the axis's title instead.
     pub fn new(axis: &Axis, pixels: f32, size: f32) -> Self {
         let scale = f64::from(pixels) / axis.len().max(1) as f64;
-        let mut parts: Vec<_> = axis.parts.iter().filter(|_| axis.parts.len() > 1).collect();
+        let has_several = axis.only_name().is_none();
+        let mut parts: Vec<_> = axis.parts.iter().filter(|_| has_several).collect();
         parts.sort_by_key(|part| std::cmp::Reverse(part.along.end - part.along.start));
         let records: Vec<(Range<f32>, &str)> = (parts.iter().take(MAX_NAMED))
             .map(|part| {
@@ -48,8 +49,10 @@ impl Names {
             let name = if are_across { font::shortened(name, size, MAX_LENGTH * size) } else { name.into() };
             let (middle, width) = (along.start.midpoint(along.end), font::width(&name, size));
             let reach = if are_across { 0.6 * size } else { width / 2.0 + size / 4.0 };
+            // Names of slivers are landmarks, and a few are enough.
+            let reach = if along.end - along.start < size / 2.0 { reach + size } else { reach };
             let needed = middle - reach..middle + reach;
-            let is_inside = needed.start >= -size && needed.end <= pixels + size;
+            let is_inside = are_across || needed.start >= -size && needed.end <= pixels + size;
             if is_inside && taken.iter().all(|other| other.end <= needed.start || needed.end <= other.start) {
                 depth = depth.max(if are_across { width } else { size });
                 taken.push(needed);

@@ -7,7 +7,7 @@ use super::axis::Axis;
 use super::font;
 use super::frame::Frame;
 use super::scene::{Align, Colour, Scene, Text, Xy};
-use crate::dotplot::{Kind, Plan, Sides, Verified};
+use crate::dotplot::{Kind, Plan, Segment, Sides, Verified};
 use crate::extend::Cell;
 use crate::sequence::{Site, Strand};
 
@@ -19,6 +19,10 @@ const SQUARE_TINT: f32 = 0.15;
 const LEGEND_TEXT: f32 = 0.9;
 const KEY: f32 = 1.6;
 const ENTRY_GAP: f32 = 1.3;
+
+/// A segment of fewer fragments is a speck, and may be drawn this much thinner.
+const SPECK_FRAGMENTS: usize = 2;
+const SPECK_SHARE: f32 = 0.55;
 
 const STRAY_DOTS: &str = "unverified";
 
@@ -65,12 +69,23 @@ pub fn draw_repeats(
         let runs = plot.joined(sides.a.known.iter().map(|run| on_diagonal(run.start)..on_diagonal(run.end)));
         scene.lines(runs.into_iter().map(|run| plot.mark(run)), width / 2.0, Colour::GREY);
     }
-    for kind in [Kind::Direct, Kind::Inverted, Kind::Tandem] {
-        let segments = found.segments.iter().filter(|segment| segment.kind() == kind);
-        let marks = plot.marks(segments.flat_map(|segment| plot.joined(segment.pieces.iter().cloned())));
-        match kind {
-            Kind::Tandem => scene.boxes(marks.map(|corners| at_least(corners, 1.8 * width)), colour(kind)),
-            _ => scene.lines(marks, width, colour(kind)),
+    let is_crowded = found.segments.len() > size;
+    let speck_length = if is_crowded { SPECK_FRAGMENTS * plan.fragment } else { 0 };
+    // In a crowded plot specks are thin and go under the rest, or they would drown the long repeats.
+    for (are_specks, width) in [(true, SPECK_SHARE * width), (false, width)] {
+        for kind in [Kind::Tandem, Kind::Direct, Kind::Inverted] {
+            let is_speck = |segment: &Segment| segment.a().len().max(segment.b().len()) < speck_length;
+            let segments = found
+                .segments
+                .iter()
+                .filter(|segment| segment.kind() == kind && is_speck(segment) == are_specks);
+            let marks = plot.marks(segments.flat_map(|segment| plot.joined(segment.pieces.iter().cloned())));
+            match kind {
+                Kind::Tandem => {
+                    scene.boxes(marks.map(|corners| at_least(corners, 2.0 * width)), colour(kind))
+                }
+                _ => scene.lines(marks, width, colour(kind)),
+            }
         }
     }
     frame.draw_axes(&mut scene);
