@@ -22,6 +22,9 @@ pub use cli::run;
 /// For this crate's own benchmarks. No part of the interface: it may change in any release.
 #[doc(hidden)]
 pub mod kernels {
+    pub use crate::dotplot::{
+        Comparer, Fragments, Letters, Options as DotplotOptions, Plan as DotplotPlan, Sides,
+    };
     pub use crate::extend::{Aligner, Cigar, Scores, common_length, gapless};
     pub use crate::index::{Chains, Index, Keys, Order};
     pub use crate::input::{Alphabet, Records, read_genome, read_records};

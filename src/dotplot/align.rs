@@ -225,3 +225,28 @@ fn best_prefixes(a: &[u16], b: &[u16], scoring: &Scoring, lead: i64) -> Counts {
     }
     best
 }
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{Dna, best_extension_score, cases};
+
+    proptest! {
+        #![proptest_config(cases(64))]
+        #[test]
+        fn other_alphabets_get_the_score_of_full_dynamic_programming(seed: u64, length in 0..200_usize, percent in 0..25_u32) {
+            let mut dna = Dna::new(seed);
+            let a = dna.random(length);
+            let b = dna.mutated(&a, percent);
+            let scoring = Scoring { chance: 0.25, lambda: 1.0, dna: EVEN_DNA_SCORES, matched: 9, mismatch: -8 };
+            let scores = Scores { matched: 9, mismatch: 8, transition: 8, gap_open: 0, gap_extend: GAP as i32 };
+            let [a_codes, b_codes] = [&a, &b].map(|bases| bases.iter().map(|&base| base.into()).collect::<Vec<u16>>());
+            let best = best_prefixes(&a_codes, &b_codes, &scoring, i64::MAX);
+            prop_assert_eq!(best.score, best_extension_score(&a, &b, &scores));
+            let gaps = 2 * best.columns - best.query_bases - best.target_bases;
+            prop_assert_eq!(best.score, 9 * best.matches - 8 * (best.edits() - gaps) - GAP * gaps);
+        }
+    }
+}

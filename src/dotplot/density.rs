@@ -1,15 +1,18 @@
 //! The density of a histogram of distances, and its valley.
 
+use std::ops::RangeInclusive;
+
 /// A second peak needs this many pairs, and this many times the density of the valley beside it.
 const PEAK_PAIRS: f64 = 8.0;
 const PEAK_CONTRAST: f64 = 1.5;
 
-/// A bin with fewer pairs is spread wider, or each few stray pairs would make a peak.
-const WELL_FILLED: f64 = 100.0;
+/// Beyond this many interquartile ranges from the median, bins are spread wider, up to a limit.
+const FAR: f64 = 2.4;
+const WIDENING: RangeInclusive<f64> = 1.1..=4.0;
 
 /// The paper's choice of ε: the least density between the peak of chance and one of repeats below it.
 pub fn valley(counts: &[f64]) -> Option<usize> {
-    let density = smoothed(counts, 1.0, counts);
+    let density = smoothed(counts, counts);
     let peak = (0..density.len()).max_by(|&a, &b| density[a].total_cmp(&density[b]))?;
     let mut lowest = peak;
     for bin in (0..peak).rev() {
@@ -22,24 +25,24 @@ pub fn valley(counts: &[f64]) -> Option<usize> {
     None
 }
 
-/// A kernel estimate from `values`, in which 1 stands for `pairs` pairs. Its width suits `sample`.
-pub fn smoothed(values: &[f64], pairs: f64, sample: &[f64]) -> Vec<f64> {
-    let width = bandwidth(sample);
-    let pilot = spread(values, |_| width);
-    spread(values, |bin| width * (WELL_FILLED / (pilot[bin] * pairs).clamp(1.0, WELL_FILLED)).sqrt().sqrt())
-}
-
-/// In bins, after Silverman's rule.
-fn bandwidth(counts: &[f64]) -> f64 {
-    let total: f64 = counts.iter().sum();
+/// A kernel estimate from `values`, with a width after Silverman's rule for `sample`. Far out the
+/// kernel widens, or each few stray pairs would make a peak; near the peak of chance it must not,
+/// or it would fill the valley.
+pub fn smoothed(values: &[f64], sample: &[f64]) -> Vec<f64> {
+    let total: f64 = sample.iter().sum();
     let quantile = |share: f64| {
-        let running = counts.iter().scan(0.0, |sum, count| {
+        let running = sample.iter().scan(0.0, |sum, count| {
             *sum += count;
             Some(*sum)
         });
         running.take_while(|&sum| sum < share * total).count() as f64
     };
-    ((quantile(0.75) - quantile(0.25)) * libm::pow(total.max(1.0), -0.2)).max(1.0)
+    let (median, quartiles) = (quantile(0.5), (quantile(0.75) - quantile(0.25)).max(1.0));
+    let width = (quartiles * libm::pow(total.max(1.0), -0.2)).max(1.0);
+    spread(values, |bin| {
+        let remoteness = (bin as f64 - median) / quartiles / FAR;
+        width * (remoteness * remoteness).clamp(*WIDENING.start(), *WIDENING.end())
+    })
 }
 
 /// Spreads each bin's value over a bell of that bin's width.
@@ -80,7 +83,7 @@ mod tests {
     #[test]
     fn smoothing_keeps_the_total() {
         let counts = bells(&[(80.0, 2.0), (120.0, 300.0)]);
-        let ratio = smoothed(&counts, 1.0, &counts).iter().sum::<f64>() / counts.iter().sum::<f64>();
+        let ratio = smoothed(&counts, &counts).iter().sum::<f64>() / counts.iter().sum::<f64>();
         assert!((ratio - 1.0).abs() < 1e-3, "{ratio}");
     }
 }

@@ -87,7 +87,7 @@ impl Integral {
             self.dots[bin] / pairs + (1.0 - below) * estimated
         };
         let shares: Vec<f64> = (0..BINS).map(share_of).collect();
-        let smooth = smoothed(&shares, pairs, &self.sampled);
+        let smooth = smoothed(&shares, &self.sampled);
         let first = smooth.iter().position(|&share| share > 0.0).unwrap_or(chosen);
         let last = smooth.iter().rposition(|&share| share > 0.0).unwrap_or(chosen);
         let first = first.clamp(chosen.saturating_sub(OCTAVES_SHOWN * BINS_PER_OCTAVE), chosen);

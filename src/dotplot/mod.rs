@@ -35,7 +35,7 @@ pub use compare::{Comparer, Dot};
 pub use fragments::Fragments;
 pub use integral::{Integral, Point, Reason};
 pub use letters::{Letters, Sides};
-pub use plan::{MAX_COEFFICIENTS, Options, Plan};
+pub use plan::{DEFAULT_SIZE, MAX_COEFFICIENTS, Options, Plan};
 pub use segment::{Kind, Segment};
 pub use verify::Verified;
 

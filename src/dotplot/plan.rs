@@ -5,6 +5,7 @@ use anyhow::{Result, ensure};
 use super::letters::Sides;
 use crate::sequence::Strands;
 
+pub const DEFAULT_SIZE: u16 = 1000;
 pub const MAX_COEFFICIENTS: usize = 512;
 
 /// Enough to tell a copy with 45% of its bases substituted from chance, within a few fragments.
@@ -32,6 +33,14 @@ pub struct Options {
     pub raw: bool,
     pub strands: Strands,
     pub min_length: Option<usize>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let (window, fragment, step, coefficients, epsilon, min_length) = Default::default();
+        let (size, strands) = (DEFAULT_SIZE.into(), Strands::Both);
+        Self { size, window, fragment, step, coefficients, epsilon, raw: false, strands, min_length }
+    }
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -10,7 +10,7 @@ use super::outputs::OutputFlags;
 use crate::cli::common::StrandFlag;
 use crate::cli::resources::RunFlags;
 use crate::cli::usage_error;
-use crate::dotplot::{MAX_COEFFICIENTS, Options};
+use crate::dotplot::{DEFAULT_SIZE, MAX_COEFFICIENTS, Options};
 use crate::input::{Script, is_stdin};
 
 const EXAMPLES: &str = "\
@@ -73,7 +73,7 @@ pub struct Flags {
     pub skip_lowercase: bool,
 
     /// Pixels along the longer input; more of them show shorter repeats
-    #[arg(long, value_name = "PIXELS", default_value_t = 1000, value_parser = value_parser!(u16).range(100..=8000), help_heading = "What to show")]
+    #[arg(long, value_name = "PIXELS", default_value_t = DEFAULT_SIZE, value_parser = value_parser!(u16).range(100..=8000), help_heading = "What to show")]
     pub size: u16,
 
     /// Least length of both copies of a segment [default: a quarter of a fragment]

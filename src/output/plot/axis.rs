@@ -29,7 +29,8 @@ pub struct Axis {
 pub const BASE_UNITS: [&str; 4] = ["bp", "kbp", "Mbp", "Gbp"];
 
 pub struct Scale {
-    pub title: String,
+    pub name: String,
+    pub unit: &'static str,
     /// Each place along the axis, and its label.
     pub ticks: Vec<(u64, String)>,
 }
@@ -73,7 +74,7 @@ impl Axis {
         let step = round_step(spacing);
         // The largest unit that the numbers reach twice over, with no more than two decimals.
         let largest = parts.iter().map(end).max().unwrap_or(0);
-        let power = ((largest / 2).max(1).ilog10() / 3).min((step.ilog10() + 2) / 3).min(3);
+        let power = ((largest / 2).max(1).ilog10() / 3).min(step.ilog10().div_ceil(3)).min(3);
         let decimals = (3 * power).saturating_sub(step.ilog10()) as usize;
 
         let mut ticks = Vec::new();
@@ -90,7 +91,7 @@ impl Axis {
         ticks.reverse();
         ticks.dedup_by(|tick, after| ((after.0 - tick.0) as f64) < 0.7 * spacing);
         let name = self.only_name().unwrap_or(&self.label);
-        Scale { title: format!("{name} ({})", self.units[power as usize]), ticks }
+        Scale { name: name.into(), unit: self.units[power as usize], ticks }
     }
 }
 
@@ -113,18 +114,21 @@ mod tests {
 
     fn scale(parts: &[Range<u64>], spacing: f64) -> String {
         let mut axis = Axis::new("all", BASE_UNITS);
-        parts.iter().for_each(|part| axis.push(b"one", part.clone()));
-        let Scale { title, ticks } = axis.scale(spacing);
-        ticks.iter().rev().fold(title, |text, (_, label)| format!("{text} {label}"))
+        parts
+            .iter()
+            .enumerate()
+            .for_each(|(index, part)| axis.push(format!("r{index}").as_bytes(), part.clone()));
+        let Scale { name, unit, ticks } = axis.scale(spacing);
+        ticks.iter().rev().fold(format!("{name} ({unit})"), |text, (_, label)| format!("{text} {label}"))
     }
 
     #[test]
     fn ticks_are_round_numbers_of_a_fitting_unit() {
         let single = |part: Range<u64>, spacing| scale(&[part], spacing);
-        assert_eq!(single(0..900, 300.0), "one (bp) 0 500");
-        assert_eq!(single(0..4_600_000, 1.2e6), "one (Mbp) 0 2 4");
-        assert_eq!(single(25_950_000..26_200_000, 1e5), "one (Mbp) 26.0 26.1 26.2");
-        assert_eq!(single(26_000_000..26_002_000, 1e3), "one (kbp) 26000 26001 26002");
+        assert_eq!(single(0..900, 300.0), "r0 (bp) 0 500");
+        assert_eq!(single(0..4_600_000, 1.2e6), "r0 (Mbp) 0 2 4");
+        assert_eq!(single(25_950_000..26_200_000, 1e5), "r0 (Mbp) 26.0 26.1 26.2");
+        assert_eq!(single(26_000_000..26_002_000, 1e3), "r0 (kbp) 26000 26001 26002");
         assert_eq!(scale(&[0..3000, 0..2500], 1e3), "all (kbp) 0 1 2 0 1 2");
         assert_eq!(scale(&vec![0..1000; 4], 2e3), "all (kbp) 0 2 4");
     }

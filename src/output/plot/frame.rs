@@ -113,7 +113,7 @@ impl<'a> Frame<'a> {
                 scene.text(Text { is_upright: names.are_across == (side == 0), ..text });
             }
 
-            let Scale { title, ticks } = &self.scales[side];
+            let Scale { name, unit, ticks } = &self.scales[side];
             let places = ticks.iter().map(|&(along, _)| self.pixels(side, along as f64));
             let tick = |along| [self.point(side, along, 0.0), self.point(side, along, -TICK * em)];
             scene.rules(places.clone().map(tick), em / 15.0, Colour::INK);
@@ -121,7 +121,8 @@ impl<'a> Frame<'a> {
             for (along, (_, label)) in places.zip(ticks) {
                 scene.text(Text::new(label, self.point(side, along, -out * em), em, align));
             }
-            let title = font::shortened(title, em, self.extent[side] + 2.0 * em);
+            let room = (self.extent[side] + 2.0 * em - font::width(unit, em)).max(5.0 * em);
+            let title = format!("{} ({unit})", font::shortened(name, em, room));
             let widest = ticks.iter().map(|(_, label)| font::width(label, em)).fold(0.0, f32::max);
             let at = self.point(side, self.extent[side] / 2.0, -[2.55 * em, widest + 1.7 * em][side]);
             scene.text(Text { is_upright: side == 1, ..Text::new(title, at, em, Align::Middle) });

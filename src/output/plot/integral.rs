@@ -14,6 +14,9 @@ const PANEL_SHARE: f32 = 0.42;
 /// The most labels on a vertical scale.
 const MAX_DECADE_LABELS: usize = 6;
 
+/// What a panel shows of a point.
+type Value = fn(&Point) -> f64;
+
 pub fn draw_integral(points: &[Point], size: usize) -> Scene {
     let (em, width) = (text_size(size), size as f32);
     let (left, height) = ((5.2 * em).round(), (PANEL_SHARE * width).round());
@@ -26,7 +29,7 @@ pub fn draw_integral(points: &[Point], size: usize) -> Scene {
     let ticks = round_numbers(&across, f64::from(width / (3.5 * em)));
     // Below the least share that was counted, the density is only the tail of its smoothing.
     let least = points.iter().map(|point| point.integral).filter(|&share| share > 0.0).fold(0.1, f64::min);
-    let panels: [(&str, fn(&Point) -> f64); 2] = [
+    let panels: [(&str, Value); 2] = [
         ("correlation integral C(ε)", |point| point.integral),
         ("density dC / d ln ε", |point| point.density),
     ];

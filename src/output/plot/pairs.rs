@@ -35,7 +35,7 @@ const LEGEND_TEXT: f32 = 0.9;
 const LEGEND_TITLE: &str = "identity (%)";
 
 /// Lines are told apart to this share of a pixel.
-const GRAIN: f32 = 1.0;
+const GRAIN: f32 = 0.5;
 
 struct Pair {
     /// In the target, and in the query.
