@@ -82,7 +82,8 @@ fn plot_sequences(
     }
 
     outputs.matrix.iter_mut().try_for_each(|matrix| matrix.write(MATRIX_HEADER))?;
-    let (integral, found) = dotplot(sides, &plan, &reporter.progress, |dots| {
+    let needs_every_dot = outputs.matrix.is_some() || outputs.integral.is_some();
+    let (integral, found) = dotplot(sides, &plan, needs_every_dot, &reporter.progress, |dots| {
         let Some(matrix) = &mut outputs.matrix else { return Ok(()) };
         matrix.write_records(dots, |dot, out| render_dot(sides, plan.span(), dot, out))
     })?;

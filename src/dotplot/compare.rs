@@ -5,6 +5,8 @@
 //! and of the odd coefficients are summed apart, which serves both strands at the cost of one. The
 //! screen allows for the worst rounding, and exact distances then decide, so it loses no dot.
 
+use std::ops::Range;
+
 use super::fragments::Fragments;
 use super::spectrum::{GROUP, Group, squared_distance, squared_length};
 use crate::sequence::{Strand, low_bits};
@@ -45,6 +47,8 @@ pub struct Comparer<'a> {
     tiles: Vec<[Twice; TILE]>,
     /// For each row, a product that every dot exceeds.
     floors: Vec<i16>,
+    /// Offsets of A and of B between which dots may be left out.
+    skipped: Vec<[Range<usize>; 2]>,
 }
 
 impl<'a> Comparer<'a> {
@@ -55,7 +59,8 @@ impl<'a> Comparer<'a> {
         let error = (fragments.plan.coefficients as f32).sqrt() / 2.0 + 0.1;
         let scale = f32::from(i16::MAX).sqrt() - error;
         let screen = fragments.sides.a.curves - 1;
-        let comparer = Self { fragments, epsilon, screen, scale, tiles: Vec::new(), floors: Vec::new() };
+        let (tiles, floors, skipped) = Default::default();
+        let comparer = Self { fragments, epsilon, screen, scale, tiles, floors, skipped };
 
         let mut tiles = vec![[0; TILE]; rows.div_ceil(TILE) * width];
         let mut floors = vec![i16::MAX; rows.next_multiple_of(TILE)];
@@ -72,6 +77,10 @@ impl<'a> Comparer<'a> {
             floors[row] = (least_cosine * scale * scale - (2.0 * scale + error) * error - 1.0) as i16;
         }
         Self { tiles, floors, ..comparer }
+    }
+
+    pub fn skipping(self, skipped: Vec<[Range<usize>; 2]>) -> Self {
+        Self { skipped, ..self }
     }
 
     /// The dots of some columns, ordered by column, row and strand.
@@ -145,12 +154,16 @@ impl Kernel for Block<'_> {
     fn run<S: Simd>(mut self, simd: S) {
         let count = self.screen(simd);
         let (fragments, groups) = (self.comparer.fragments, self.comparer.fragments.transform.groups());
+        let (span, skipped) = (fragments.plan.span(), self.skipped_rows());
         for (index, &Survivors { row, strand, columns }) in self.survivors[..count].iter().enumerate() {
             self.prefetch(index + PREFETCH);
             let Some(&(strand, ref row_spectra)) = fragments.row_spectra.get(strand as usize) else {
                 continue;
             };
             let (b, spectrum) = (fragments.rows[row as usize], &row_spectra[row as usize * groups..]);
+            if skipped.iter().any(|rows| rows.start <= b && b + span <= rows.end) {
+                continue;
+            }
             let mut columns = columns & low_bits(self.columns.len());
             while columns != 0 {
                 let column = columns.trailing_zeros() as usize;
@@ -166,6 +179,14 @@ impl Kernel for Block<'_> {
 }
 
 impl Block<'_> {
+    /// The offsets of B that may be left out for all of these columns.
+    fn skipped_rows(&self) -> Vec<Range<usize>> {
+        let (start, end) =
+            (self.columns[0], self.columns[self.columns.len() - 1] + self.comparer.fragments.plan.span());
+        let around = self.comparer.skipped.iter().filter(|[a, _]| a.start <= start && end <= a.end);
+        around.map(|[_, b]| b.clone()).collect()
+    }
+
     /// Asks for the curve that [`Comparer::distance`] reads first.
     #[inline(always)]
     fn prefetch(&self, survivor: usize) {

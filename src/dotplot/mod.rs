@@ -41,15 +41,19 @@ pub use verify::Verified;
 
 use crate::run::{Progress, map_in_order};
 use crate::simd::Level;
-use verify::{Candidates, verify};
+use verify::{Verifier, verify};
 
 /// Columns that one thread compares in one go.
-const CHUNK: usize = 8 * compare::BLOCK;
+const CHUNK: usize = 4 * compare::BLOCK;
 
 /// Hands the dots to `report` in batches, ordered by their start in A, and then verifies them.
+///
+/// An array of a short period is verified first, and may hold millions of dots. Unless the caller
+/// `needs_every_dot`, most of those are never computed; the segments are the same either way.
 pub fn dotplot(
     sides: Sides,
     plan: &Plan,
+    needs_every_dot: bool,
     progress: &Progress,
     mut report: impl FnMut(&[Dot]) -> Result<()> + Send,
 ) -> Result<(Integral, Verified)> {
@@ -57,20 +61,23 @@ pub fn dotplot(
     let fragments = Fragments::new(sides, plan);
     let mut integral = Integral::estimate(&fragments);
 
+    progress.begin("seeking arrays", 0);
+    let mut verifier = Verifier::new(sides, plan);
+
     progress.begin("comparing", fragments.columns.len());
-    let comparer = Comparer::new(&fragments, integral.epsilon);
-    let mut candidates = Candidates::new(plan);
+    let skipped = if needs_every_dot { Vec::new() } else { verifier.squares() };
+    let comparer = Comparer::new(&fragments, integral.epsilon).skipping(skipped);
     map_in_order(
         &fragments.columns.chunks(CHUNK).collect::<Vec<_>>(),
         || (),
         |(), columns| comparer.dots(Level::best(), columns),
         |columns, dots| {
             integral.count(&dots);
-            candidates.add(&dots);
+            verifier.add(&dots);
             progress.advance(columns.len());
             report(&dots)
         },
     )?;
 
-    Ok((integral, verify(sides, plan, candidates, progress)))
+    Ok((integral, verify(verifier, progress)))
 }

@@ -111,6 +111,10 @@ impl Segments {
         self.all.push(segment);
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &Segment> {
+        self.all.iter()
+    }
+
     /// Whether a segment passes through `cell`, or ends no more than `margin` before it.
     pub fn cover(&self, cell: Cell, margin: i64) -> bool {
         self.around(cell).any(|index| self.all[index].is_near(cell, margin, self.unit / 2))

@@ -222,7 +222,9 @@ proptest! {
         let (a, b) = (letters(), letters());
         let sides = Sides::new(&a, (!is_self).then_some(&b));
         let plan = Plan::new(sides, &Options { size: 100, window, fragment, step, raw, ..Options::default() }).unwrap();
-        let (integral, found) = dotplot(sides, &plan, &Progress::default(), |_| Ok(())).unwrap();
+        let (integral, found) = dotplot(sides, &plan, true, &Progress::default(), |_| Ok(())).unwrap();
+        let (_, with_fewer_dots) = dotplot(sides, &plan, false, &Progress::default(), |_| Ok(())).unwrap();
+        prop_assert_eq!(&with_fewer_dots.segments, &found.segments);
         let points = integral.points();
         prop_assert!(points.is_sorted_by(|a, b| a.epsilon < b.epsilon && a.integral <= b.integral + 1e-9));
         prop_assert_eq!(points.iter().filter(|point| point.is_chosen).count(), 1);

@@ -1,6 +1,7 @@
 //! From dots to segments: the best dot that no segment explains is aligned, again and again.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -9,7 +10,7 @@ use super::align::Scoring;
 use super::anchor::{Area, STRETCH};
 use super::arrays;
 use super::compare::Dot;
-use super::follow::Follower;
+use super::follow::{Bounds, Follower};
 use super::letters::Sides;
 use super::plan::Plan;
 use super::segment::{Segment, Segments, sites_of};
@@ -32,20 +33,33 @@ const BASE_WORK: usize = 100_000_000;
 /// What trying a dot costs at the least, in letters.
 const WORK_PER_DOT: usize = 1000;
 
-/// The best dot of each row in each cell of the picture.
-pub struct Candidates {
-    cell: usize,
-    best: FxHashMap<(usize, usize, u8), Dot>,
+/// Gathers the dots that are worth aligning.
+pub struct Verifier<'a> {
+    sides: Sides<'a>,
+    plan: &'a Plan,
+    scoring: Scoring,
+    /// At first only the squares that need no dot.
+    segments: Segments,
+    /// Outside those, the best dot of each row in each cell of the picture.
+    candidates: FxHashMap<(usize, usize, u8), Dot>,
 }
 
-impl Candidates {
-    pub fn new(plan: &Plan) -> Self {
-        Self { cell: plan.row_step, best: FxHashMap::default() }
+impl<'a> Verifier<'a> {
+    pub fn new(sides: Sides<'a>, plan: &'a Plan) -> Self {
+        let (scoring, mut segments) = (Scoring::new(sides), Segments::new(plan.fragment));
+        arrays::squares(sides, plan, scoring).into_iter().for_each(|square| segments.add(square));
+        Self { sides, plan, scoring, segments, candidates: FxHashMap::default() }
+    }
+
+    /// The offsets of A and of B between which no dot is of any use.
+    pub fn squares(&self) -> Vec<Bounds> {
+        self.segments.iter().map(|square| [square.a(), square.b()]).collect()
     }
 
     pub fn add(&mut self, dots: &[Dot]) {
-        for &dot in dots {
-            let best = self.best.entry((dot.a / self.cell, dot.b, dot.strand.symbol())).or_insert(dot);
+        for &dot in dots.iter().filter(|dot| !self.segments.cover(middle_of(dot, self.plan), 0)) {
+            let cell = (dot.a / self.plan.row_step, dot.b, dot.strand.symbol());
+            let best = self.candidates.entry(cell).or_insert(dot);
             if dot.distance < best.distance {
                 *best = dot;
             }
@@ -61,12 +75,9 @@ pub struct Verified {
     pub untried: usize,
 }
 
-pub fn verify(sides: Sides, plan: &Plan, candidates: Candidates, progress: &Progress) -> Verified {
-    let scoring = Scoring::new(sides);
-    let mut segments = Segments::new(plan.fragment);
-    arrays::squares(sides, plan, scoring).into_iter().for_each(|square| segments.add(square));
-
-    let middles = in_order_of_promise(sides, plan, candidates);
+pub fn verify(verifier: Verifier, progress: &Progress) -> Verified {
+    let Verifier { sides, plan, scoring, mut segments, candidates } = verifier;
+    let middles = in_order_of_promise(sides, plan, candidates.into_values().collect());
     progress.begin("verifying", middles.len());
     let mut queue: VecDeque<Cell> = middles.iter().copied().collect();
     let mut work_left = BASE_WORK + WORK_PER_LETTER * (sides.a.offsets().len() + sides.b.offsets().len());
@@ -118,19 +129,18 @@ fn drop_lone(middles: &mut Vec<Cell>, plan: &Plan) {
 
 /// The middles of the dots, the nearest pairs first. Those beside the main diagonal go before all,
 /// as the square that they may give explains many others.
-fn in_order_of_promise(sides: Sides, plan: &Plan, candidates: Candidates) -> Vec<Cell> {
-    let mut dots: Vec<Dot> = candidates.best.into_values().collect();
+fn in_order_of_promise(sides: Sides, plan: &Plan, mut dots: Vec<Dot>) -> Vec<Cell> {
     dots.par_sort_unstable_by_key(|dot| {
         let is_direct_in_self = sides.is_self_comparison() && dot.strand == Strand::Forward;
         let apart = if is_direct_in_self { (dot.b - dot.a) / plan.fragment } else { usize::MAX };
         (apart.min(RIVAL_FRAGMENTS as usize), dot.distance.to_bits(), dot.a, dot.b, dot.strand)
     });
-    let middle = |dot: &Dot| {
-        let start =
-            Cell { query: dot.a as Site, target: sites_of(dot.b..dot.b + plan.span(), dot.strand).start };
-        start.slid(plan.span() as i64 / 2)
-    };
-    dots.iter().map(middle).collect()
+    dots.iter().map(|dot| middle_of(dot, plan)).collect()
+}
+
+fn middle_of(dot: &Dot, plan: &Plan) -> Cell {
+    let start = Cell { query: dot.a as Site, target: sites_of(dot.b..dot.b + plan.span(), dot.strand).start };
+    start.slid(plan.span() as i64 / 2)
 }
 
 /// Drops the dots that are explained by now, and takes some that are not rivals.
@@ -160,7 +170,7 @@ fn align_dot(
 ) -> Option<Segment> {
     let (half, slack) =
         (plan.span() as i64 / 2, (plan.step + plan.least_shift() / 2).max(STRETCH / 4) as i64);
-    let around = |site: Site, reach: i64, all: std::ops::Range<usize>| {
+    let around = |site: Site, reach: i64, all: Range<usize>| {
         let all = sites_of(all, Strand::of(site));
         (site - reach).max(all.start)..(site + reach).min(all.end)
     };

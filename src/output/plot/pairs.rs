@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use anyhow::Result;
+use rayon::prelude::*;
 
 use super::axis::BASE_UNITS;
 use super::font;
@@ -36,6 +37,9 @@ const LEGEND_TITLE: &str = "identity (%)";
 
 /// Lines are told apart to this share of a pixel.
 const GRAIN: f32 = 0.5;
+
+/// With fewer pixels than this for each mark, specks shrink so that the plot does not fill up.
+const CROWDED_PIXELS: usize = 50;
 
 struct Pair {
     /// In the target, and in the query.
@@ -84,23 +88,15 @@ impl Pairs {
         frame.draw_grid(&mut scene);
 
         let (least, steps) = self.ramp_start();
-        let mut lines: Vec<([[i32; 2]; 2], usize)> = Vec::new();
+        let mut marks = Vec::new();
         for Pair { places: [target, query], strand, percent } in &self.pairs {
             let shade = (((percent - least) / (100.0 - least) * SHADES as f32) as usize).min(SHADES - 1);
             for places in [[target, query], [query, target]].into_iter().take(1 + usize::from(is_mirrored)) {
-                let snapped = |along| frame.at(along).map(|pixels| (pixels / GRAIN).round() as i32);
-                lines.extend(Layout::lines(&layouts, places, *strand).map(|ends| (ends.map(snapped), shade)));
+                let lines = Layout::lines(&layouts, places, *strand);
+                marks.extend(lines.map(|ends| Mark::new(ends.map(|along| frame.at(along)), shade)));
             }
         }
-        // Of lines that look the same only the darkest is kept, and the darker lie on top.
-        lines.sort_unstable_by_key(|&(ends, shade)| (ends, std::cmp::Reverse(shade)));
-        lines.dedup_by_key(|(ends, _)| *ends);
-        lines.sort_by_key(|&(_, shade)| shade);
-        let width = frame.line_width() * crowding(lines.len(), size);
-        for lines in lines.chunk_by(|a, b| a.1 == b.1) {
-            let ends = lines.iter().map(|(ends, _)| ends.map(|end| end.map(|grains| grains as f32 * GRAIN)));
-            scene.lines(ends, width, colour(lines[0].1));
-        }
+        draw_marks(marks, frame.line_width(), size, &mut scene);
 
         frame.draw_axes(&mut scene);
         let start = frame.legend_start(&scene, (title_width + BAR_WIDTH) * frame.em);
@@ -153,9 +149,46 @@ impl Pairs {
     }
 }
 
-/// Thinner lines keep a crowded plot from filling up.
-fn crowding(lines: usize, size: usize) -> f32 {
-    if lines > size * size / 50 { 0.55 } else { 1.0 }
+/// A line between two places, in units of [`GRAIN`]. One within a pixel has both ends at its corner.
+#[derive(Clone, Copy)]
+struct Mark {
+    ends: [[i32; 2]; 2],
+    shade: usize,
+}
+
+impl Mark {
+    fn new([from, to]: [Xy; 2], shade: usize) -> Self {
+        let is_speck = [0, 1].iter().all(|&side| (to[side] - from[side]).abs() < 1.0);
+        let ends =
+            if is_speck { [[0, 1].map(|side| from[side].midpoint(to[side]).floor()); 2] } else { [from, to] };
+        Self { ends: ends.map(|end| end.map(|pixels| (pixels / GRAIN).round() as i32)), shade }
+    }
+
+    fn is_speck(&self) -> bool {
+        self.ends[0] == self.ends[1]
+    }
+
+    fn pixels(&self) -> [Xy; 2] {
+        self.ends.map(|end| end.map(|grains| grains as f32 * GRAIN))
+    }
+}
+
+/// Of marks that look the same only the darkest is kept. Lines lie over specks, and dark over light.
+fn draw_marks(mut marks: Vec<Mark>, line_width: f32, size: usize, scene: &mut Scene) {
+    marks.par_sort_unstable_by_key(|mark| (mark.ends, std::cmp::Reverse(mark.shade)));
+    marks.dedup_by_key(|mark| mark.ends);
+    marks.par_sort_by_key(|mark| (!mark.is_speck(), mark.shade));
+    let is_crowded = marks.len() * CROWDED_PIXELS > size * size;
+    let side = if is_crowded { line_width / 3.0 } else { line_width }.round().max(1.0);
+    for marks in marks.chunk_by(|a, b| (a.is_speck(), a.shade) == (b.is_speck(), b.shade)) {
+        let (ends, colour) = (marks.iter().map(Mark::pixels), colour(marks[0].shade));
+        if marks[0].is_speck() {
+            let corners = ends.map(|[corner, _]| corner.map(|pixels| pixels - (side / 2.0).floor()));
+            scene.boxes(corners.map(|corner| [corner, corner.map(|pixels| pixels + side)]), colour);
+        } else {
+            scene.lines(ends, line_width, colour);
+        }
+    }
 }
 
 fn colour(shade: usize) -> Colour {

@@ -1,10 +1,10 @@
 //! A scene as PNG.
 
 use anyhow::{Context, Result};
-use tiny_skia::{Color, FillRule, LineCap, Paint, PathBuilder, Pixmap, Rect, Stroke, Transform};
+use tiny_skia::{Color, ColorU8, FillRule, LineCap, Paint, PathBuilder, Pixmap, Stroke, Transform};
 
 use super::font;
-use super::scene::{Align, Colour, Scene, Shape, Text};
+use super::scene::{Align, Colour, Scene, Shape, Text, Xy};
 
 pub fn render(scene: &Scene) -> Result<Vec<u8>> {
     let [width, height] = scene.size;
@@ -25,20 +25,11 @@ pub fn render(scene: &Scene) -> Result<Vec<u8>> {
     Ok(file)
 }
 
-/// Each box and line is a path of its own: one path of thousands takes quadratic time to fill.
+/// Each line is a path of its own: one path of thousands takes quadratic time to fill.
 fn draw(shape: &Shape, pixmap: &mut Pixmap) {
     match shape {
         Shape::Boxes { boxes, colour } => {
-            for rect in boxes.iter().filter_map(|[from, to]| Rect::from_ltrb(from[0], from[1], to[0], to[1]))
-            {
-                pixmap.fill_path(
-                    &PathBuilder::from_rect(rect),
-                    &paint(*colour),
-                    FillRule::Winding,
-                    Transform::identity(),
-                    None,
-                );
-            }
+            boxes.iter().for_each(|corners| fill_box(*corners, *colour, pixmap))
         }
         Shape::Lines { lines, width, colour } => {
             let stroke = Stroke { width: *width, line_cap: LineCap::Round, ..Stroke::default() };
@@ -53,6 +44,15 @@ fn draw(shape: &Shape, pixmap: &mut Pixmap) {
         }
         Shape::Text(text) => draw_text(text, pixmap),
     }
+}
+
+fn fill_box([from, to]: [Xy; 2], Colour([red, green, blue]): Colour, pixmap: &mut Pixmap) {
+    let size = [pixmap.width(), pixmap.height()].map(|side| side as usize);
+    let [columns, rows] =
+        [0, 1].map(|side| (from[side] as usize).min(size[side])..(to[side] as usize).min(size[side]));
+    let pixel = ColorU8::from_rgba(red, green, blue, u8::MAX).premultiply();
+    let pixels = pixmap.pixels_mut();
+    rows.for_each(|row| pixels[row * size[0]..][columns.clone()].fill(pixel));
 }
 
 fn draw_text(Text { text, at: [x, y], size, align, is_upright }: &Text, pixmap: &mut Pixmap) {

@@ -53,7 +53,7 @@ impl Text {
 
 #[derive(Clone, Debug)]
 pub enum Shape {
-    /// Filled, each given by two opposite corners.
+    /// Filled, each given by its top left and bottom right corners, on whole pixels.
     Boxes {
         boxes: Vec<[Xy; 2]>,
         colour: Colour,
@@ -81,7 +81,8 @@ impl Scene {
 
     pub fn boxes(&mut self, boxes: impl IntoIterator<Item = [Xy; 2]>, colour: Colour) {
         let in_order = |[a, b]: [Xy; 2]| [[a[0].min(b[0]), a[1].min(b[1])], [a[0].max(b[0]), a[1].max(b[1])]];
-        let boxes: Vec<_> = boxes.into_iter().map(in_order).collect();
+        let rounded = |corners: [Xy; 2]| corners.map(|corner| corner.map(f32::round));
+        let boxes: Vec<_> = boxes.into_iter().map(in_order).map(rounded).collect();
         self.shapes.extend((!boxes.is_empty()).then_some(Shape::Boxes { boxes, colour }));
     }
 

@@ -27,7 +27,7 @@ fn write_shape(shape: &Shape, out: &mut String) -> fmt::Result {
         Shape::Boxes { boxes, colour } => boxes.chunks(MARKS_PER_PATH).try_for_each(|boxes| {
             write!(out, r#"<path fill="{colour}" d=""#)?;
             for [[left, top], [right, bottom]] in boxes {
-                write!(out, "M{left:.1} {top:.1}H{right:.1}V{bottom:.1}H{left:.1}z")?;
+                write!(out, "M{left} {top}H{right}V{bottom}H{left}z")?;
             }
             writeln!(out, r#""/>"#)
         }),
