@@ -16,9 +16,12 @@ const MIN_DEFAULT_FRAGMENT: usize = 16;
 /// However short one input is, the other has no more fragments than this for each pixel.
 const MAX_FRAGMENTS_PER_PIXEL: usize = 16;
 
-/// Values on a curve, and pairs of fragments: beyond these a run takes gigabytes, or hours.
+/// Values on a curve and in a fragment, and pairs of fragments: beyond these a run takes gigabytes,
+/// or hours. Transforming a value takes about as long as comparing a few pairs.
 const MAX_SAMPLES: usize = 1 << 28;
+const MAX_FRAGMENT_SAMPLES: usize = 1 << 17;
 const MAX_PAIRS: f64 = 1e12;
+const PAIRS_PER_SAMPLE: usize = 4;
 
 /// What is `None` follows from the inputs.
 #[derive(Clone, Copy, Debug)]
@@ -82,9 +85,10 @@ impl Plan {
         let pixel = a.max(b) / options.size;
         let row_step = (pixel.min(fragment / 2) / step).max(1) * step;
 
+        let pairs = (a / step) as f64 * (b / row_step + PAIRS_PER_SAMPLE * (fragment / grain)) as f64;
         ensure!(
-            a.max(b) / grain <= MAX_SAMPLES && (a / step) as f64 * (b / row_step) as f64 <= MAX_PAIRS,
-            "fragments of {fragment} letters at a step of {step} are too many for inputs this long; raise --window, --fragment and --step, or zoom in with --region"
+            a.max(b) / grain <= MAX_SAMPLES && fragment / grain <= MAX_FRAGMENT_SAMPLES && pairs <= MAX_PAIRS,
+            "window {window}, fragment {fragment} and step {step} would take too long on these inputs; raise --window and --step, or zoom in with --region"
         );
         let Options { epsilon, raw, strands, .. } = *options;
         let min_length = options.min_length.unwrap_or(fragment / 4).max(1);

@@ -54,7 +54,8 @@ pub fn draw_repeats(
     let width = frame.line_width();
     let dot = [0, 1].map(|side| frame.pixels(side, plan.row_step as f64).max(0.75 * width).round());
     for (strand, kind) in [(Strand::Forward, Kind::Direct), (Strand::Reverse, Kind::Inverted)] {
-        let middles = found.stray_dots.iter().filter(|middle| middle.strand() == strand);
+        let middles =
+            found.stray_dots.iter().filter(|middle| middle.strand() == strand && plot.is_known(**middle));
         let corner =
             |[middle, _]: [Xy; 2]| [0, 1].map(|side| (middle[side] - dot[side] / 2.0).round() as i32);
         let mut corners: Vec<[i32; 2]> =
@@ -67,13 +68,13 @@ pub fn draw_repeats(
     if sides.is_self_comparison() {
         let on_diagonal = |offset: usize| Cell { query: offset as Site, target: offset as Site };
         let runs = plot.joined(sides.a.known.iter().map(|run| on_diagonal(run.start)..on_diagonal(run.end)));
-        scene.lines(runs.into_iter().map(|run| plot.mark(run)), width / 2.0, Colour::GREY);
+        scene.lines(runs.into_iter().map(|run| plot.mark(run)), (width / 2.0).max(1.2), Colour::GREY);
     }
     let is_crowded = found.segments.len() > size;
     let speck_length = if is_crowded { SPECK_FRAGMENTS * plan.fragment } else { 0 };
     // In a crowded plot specks are thin and go under the rest, or they would drown the long repeats.
     for (are_specks, width) in [(true, SPECK_SHARE * width), (false, width)] {
-        for kind in [Kind::Tandem, Kind::Direct, Kind::Inverted] {
+        for kind in [Kind::Direct, Kind::Inverted, Kind::Tandem] {
             let is_speck = |segment: &Segment| segment.a().len().max(segment.b().len()) < speck_length;
             let segments = found
                 .segments
@@ -102,6 +103,12 @@ impl Plot<'_> {
     fn at(&self, a: Site, b: Site) -> Xy {
         let along = |site: Site, first: usize| site.abs() as f64 - first as f64;
         self.frame.at([along(a, self.sides.a.offsets().start), along(b, self.sides.b.offsets().start)])
+    }
+
+    /// A fragment may have its middle in a run of N, which stays blank.
+    fn is_known(&self, cell: Cell) -> bool {
+        let places = [(self.sides.a, cell.query as usize), (self.sides.b, cell.target_offset())];
+        places.iter().all(|(letters, offset)| letters.known.free_after(*offset) == 0)
     }
 
     fn mark(&self, Range { start, end }: Range<Cell>) -> [Xy; 2] {

@@ -173,6 +173,7 @@ fn bad_input_and_bad_flags_are_refused_and_leave_no_file() {
         ("a.fa --segments ./x.png", 2, "two outputs"),
         ("a.fa --integral i.pdf", 2, ".png or .svg"),
         ("a.fa --fragment 10 --coefficients 20", 2, "--fragment"),
+        ("a.fa --fragment 1000000000 --step 1", 2, "too long"),
         ("a.fa --epsilon 0", 2, "distance"),
         ("a.fa --paf two.paf", 2, "cannot be used"),
         ("- -", 2, "standard input"),
