@@ -4,6 +4,7 @@ mod cli;
 #[cfg(test)]
 #[path = "../tests/cli/dna.rs"]
 mod dna;
+mod dotplot;
 mod exact;
 mod extend;
 mod find;
@@ -23,6 +24,9 @@ pub use cli::{run, stop_cleanly_on_signals};
 /// For this crate's own benchmarks. No part of the interface: it may change in any release.
 #[doc(hidden)]
 pub mod kernels {
+    pub use crate::dotplot::{
+        Comparer, Fragments, Letters, Options as DotplotOptions, Plan as DotplotPlan, Sides,
+    };
     pub use crate::extend::{Aligner, Cigar, Scores, common_length, gapless};
     pub use crate::index::{Chains, Index, Keys, Order};
     pub use crate::run::Progress;
@@ -30,7 +34,6 @@ pub mod kernels {
         Alternative, Naming, Pattern, Plan as SearchPlan, Population, PopulationBuilder, Roster, search,
     };
     pub use crate::seed::{SeedKeys, SeedSet, TagKeys};
-    pub use crate::sequence::{Genome, GenomeBuilder, Ray};
-    pub use crate::sequence::{Strand, Strands};
+    pub use crate::sequence::{Genome, GenomeBuilder, Ray, Strand, Strands};
     pub use crate::simd::Level;
 }

@@ -97,11 +97,9 @@ impl CommonFlags {
         inputs: &[&Path],
         command: impl FnOnce(&mut Output, &Reporter) -> Result<String> + Send,
     ) -> Result<()> {
-        let place = |path: Option<&Path>| std::path::absolute(path.unwrap_or(Path::new("-"))).ok();
-        ensure!(
-            self.run.summary.is_none() || place(self.run.summary.as_deref()) != place(self.output.as_deref()),
-            usage_error("--summary would go where the results do; give it a file of its own")
-        );
+        check_distinct(
+            [self.output.as_deref().unwrap_or(Path::new("-"))].into_iter().chain(self.run.summary.as_deref()),
+        )?;
         self.run.run(inputs, |reporter| {
             let mut output = Output::create(self.output.as_deref(), inputs)?;
             let result = command(&mut output, reporter)?;
@@ -111,7 +109,7 @@ impl CommonFlags {
     }
 
     /// Reads genomes, cuts them down to the regions, and describes them.
-    fn read(&self, memory: MemoryFlag, paths: &[&Path], reporter: &Reporter) -> Result<Vec<Genome>> {
+    pub fn read(&self, memory: MemoryFlag, paths: &[&Path], reporter: &Reporter) -> Result<Vec<Genome>> {
         reporter.progress.begin("reading", 0);
         // Regions are copied out of the whole.
         let copies = if self.region.is_empty() { 1 } else { 2 };
@@ -160,4 +158,32 @@ pub fn describe(genome: &Genome, path: &Path, skip_lowercase: bool, reporter: &R
             "{name}: every base is in lower case, so --skip-lowercase leaves nothing to search"
         ));
     }
+}
+
+/// The last of two outputs with one name would silently replace the first.
+pub fn check_distinct<'a>(paths: impl Iterator<Item = &'a Path>) -> Result<()> {
+    let mut seen = Vec::new();
+    for path in paths.filter(|&path| path != Path::new("/dev/null")) {
+        let named = if path == Path::new("-") { Path::new("/dev/stdout") } else { path };
+        let in_real_folder =
+            || Some(std::path::absolute(named).ok()?.parent()?.canonicalize().ok()?.join(named.file_name()?));
+        let real = named.canonicalize().ok().or_else(in_real_folder).unwrap_or_else(|| named.into());
+        ensure!(
+            !seen.contains(&real),
+            usage_error(format!("two outputs would go to {}; give each its own file", path.display()))
+        );
+        seen.push(real);
+    }
+    Ok(())
+}
+
+pub fn parse_percent(text: &str) -> Result<f64> {
+    let percent: f64 = text.trim_end_matches('%').parse()?;
+    ensure!((0.0..=100.0).contains(&percent), "give a percentage from 0 to 100");
+    ensure!(
+        percent == 0.0 || percent > 1.0,
+        "give a percentage, such as {}, not a fraction",
+        (100.0 * percent).round()
+    );
+    Ok(percent)
 }

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
 use serde_json::json;
 
-use super::common::{CommonFlags, PairInputs, StrandFlag};
+use super::common::{CommonFlags, PairInputs, StrandFlag, parse_percent};
 use super::memory::MemoryFlag;
 use super::report::{Reporter, counted, grouped};
 use super::shard::ShardFlag;
@@ -16,6 +16,7 @@ use crate::exact::{MIN_LENGTH, Overrides};
 use crate::extend::{Alignment, Scores};
 use crate::find::guaranteed::{self, Bounds};
 use crate::find::{Options, Plan, Preset, find};
+use crate::input::Lines;
 use crate::output::PairFormat;
 use crate::seed::{SeedSet, Steps};
 use crate::sequence::Inputs;
@@ -26,7 +27,7 @@ Examples:
   refrain find human.fa mouse.fa --preset sensitive -f maf";
 
 /// No list of seeds is longer; a genome given by mistake is.
-const MAX_SEED_FILE: u64 = 1 << 16;
+const MAX_SEED_FILE: usize = 1 << 16;
 
 /// Report pairs of similar stretches, within one file or between two
 #[derive(Args)]
@@ -136,7 +137,9 @@ pub fn run(flags: Flags) -> Result<()> {
         Some(FormatFlag::Text) => PairFormat::Text,
     };
     let bounds = flags.guaranteed.then(|| guaranteed_bounds(&options)).transpose().map_err(usage_error)?;
-    flags.common.run(flags.memory, &flags.inputs.paths()?, |genomes, output, reporter| {
+    let (paths, seed_file) = (flags.inputs.paths()?, flags.seeds.as_deref().map(Path::new));
+    flags.common.run_with_output(&[&paths, seed_file.as_slice()].concat(), |output, reporter| {
+        let genomes = &flags.common.read(flags.memory, &paths, reporter)?;
         let (inputs, budget) = (Inputs::new(&genomes[0], genomes.get(1)), flags.memory.budget(genomes));
         let shard = flags.shard.announce(reporter);
         let (starts, progress) = (shard.offsets(inputs.query), &reporter.progress);
@@ -213,24 +216,17 @@ fn resolve_seeds(text: &str) -> Result<SeedSet> {
         });
     }
     let read = || {
-        ensure!(
-            std::fs::metadata(text)?.len() <= MAX_SEED_FILE,
-            "too large for a file of seeds; write one pattern a line"
-        );
-        String::from_utf8_lossy(&std::fs::read(text)?).parse()
+        let (mut lines, mut patterns) = (Lines::open(Path::new(text))?, String::new());
+        while lines.advance()? {
+            patterns.extend([&String::from_utf8_lossy(lines.text()), "\n"]);
+            ensure!(
+                patterns.len() <= MAX_SEED_FILE,
+                "too large for a file of seeds; write one pattern a line"
+            );
+        }
+        patterns.parse()
     };
     read().with_context(|| text.to_owned())
-}
-
-fn parse_percent(text: &str) -> Result<f64> {
-    let percent: f64 = text.trim_end_matches('%').parse()?;
-    ensure!((0.0..=100.0).contains(&percent), "give a percentage from 0 to 100");
-    ensure!(
-        percent == 0.0 || percent > 1.0,
-        "give a percentage, such as {}, not a fraction",
-        (100.0 * percent).round()
-    );
-    Ok(percent)
 }
 
 fn parse_evalue(text: &str) -> Result<f64> {

@@ -1,6 +1,7 @@
 //! Flags in, resolved options out. One file for each command.
 
 mod common;
+mod dotplot;
 mod exact;
 mod find;
 mod grant;
@@ -31,9 +32,10 @@ struct Cli {
 enum Command {
     Find(find::Flags),
     Exact(exact::Flags),
+    Search(search::Flags),
+    Dotplot(dotplot::Flags),
     Completions(manuals::CompletionsFlags),
     Man(manuals::ManFlags),
-    Search(search::Flags),
 }
 
 /// Runs a command line, whose first word is the program's name.
@@ -46,9 +48,10 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
     match Cli::try_parse_from(arguments)?.command {
         Command::Find(flags) => find::run(flags),
         Command::Exact(flags) => exact::run(flags),
+        Command::Search(flags) => search::run(flags),
+        Command::Dotplot(flags) => dotplot::run(flags),
         Command::Completions(flags) => manuals::completions(flags, Cli::command()),
         Command::Man(flags) => manuals::man(flags, Cli::command()),
-        Command::Search(flags) => search::run(flags),
     }
 }
 

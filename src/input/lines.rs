@@ -2,14 +2,18 @@
 
 use std::io::{self, BufRead};
 use std::ops::Range;
+use std::path::Path;
 
 use memchr::memchr2;
 
-use super::Bytes;
 use super::letters::BYTE_ORDER_MARK;
+use super::{Bytes, compression, source};
 
 /// What ends a DOS file.
 const END_OF_FILE: &[u8] = b"\x1a";
+
+/// The CIGAR of a whole chromosome is shorter than this, and so are the genotypes of a biobank.
+const MAX_LINE: usize = 1 << 28;
 
 pub struct Lines {
     bytes: Bytes,
@@ -22,6 +26,11 @@ pub struct Lines {
 impl Lines {
     pub fn new(bytes: Bytes) -> Self {
         Self { bytes, line: Vec::new(), text: 0..0, number: 0, after_carriage_return: false }
+    }
+
+    /// Reads a path, or standard input for `-`, through any compression.
+    pub fn open(path: &Path) -> anyhow::Result<Self> {
+        Ok(Self::new(compression::decode(source::open(path)?)?))
     }
 
     /// Moves to the next line that is not blank, if there is one.
@@ -68,6 +77,12 @@ impl Lines {
             }
             self.line.extend_from_slice(buffer);
             self.bytes.consume(count);
+            if self.line.len() > MAX_LINE {
+                return Err(io::Error::other(format!(
+                    "line {} is over 256 MB long; check that this is the right file",
+                    self.number
+                )));
+            }
         }
     }
 }

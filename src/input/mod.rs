@@ -10,11 +10,13 @@ mod fasta;
 mod letters;
 mod lines;
 mod metered;
+pub mod paf;
 mod patterns;
 mod read_ahead;
 mod samples;
 mod sniff;
 mod source;
+mod symbols;
 mod tidy;
 mod variants;
 
@@ -23,10 +25,12 @@ use std::io::{self, BufRead, Cursor, Read};
 pub use alignment::read_alignment;
 pub use fasta::{Records, read_records};
 pub use letters::Alphabet;
+pub use lines::Lines;
 pub use metered::Meter;
 pub use patterns::read_patterns;
 pub use samples::Selection;
 pub use source::{display_name, is_stdin};
+pub use symbols::{Script, Symbols, read_symbols};
 pub use variants::{Tally, read_variants};
 
 type Bytes = Box<dyn BufRead + Send>;

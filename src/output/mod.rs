@@ -1,12 +1,14 @@
 //! Writing results: one file for each format, and [`Output`] for where they go.
 
 mod bedpe;
+pub mod dots;
 mod fields;
 mod file;
 mod maf;
 mod mummer;
 mod occurrences;
 mod paf;
+pub mod plot;
 mod rows;
 mod text;
 

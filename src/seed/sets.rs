@@ -51,7 +51,7 @@ impl FromStr for SeedSet {
 
     /// Patterns between commas, blanks or line ends. `#` and a blank start a comment.
     fn from_str(text: &str) -> Result<Self> {
-        let lines = text.trim_start_matches('\u{feff}').split(['\n', '\r']);
+        let lines = text.lines();
         let is_comment = |line: &str| line.starts_with("# ") || line.trim_end() == "#";
         let uncommented = lines.filter(|line| !is_comment(line)).filter_map(|line| line.split(" # ").next());
         let words = uncommented.flat_map(|line| line.split([',', ' ', '\t'])).filter(|word| !word.is_empty());
@@ -94,7 +94,7 @@ mod tests {
 
     #[test]
     fn the_spellings_of_other_programs_are_read() {
-        let set: SeedSet = "\u{feff}# mine\r\n##-#@_#@\r\n\r\n0110T011T0 # lastz\n".parse().unwrap();
+        let set: SeedSet = "# mine\r\n##-#@_#@\r\n\r\n0110T011T0 # lastz\n".parse().unwrap();
         assert_eq!(set.to_string(), "11*1T*1T,11*T*11T");
     }
 }

@@ -41,17 +41,15 @@ pub fn region_offsets(genome: &Genome, regions: &[String]) -> Result<Runs> {
 
 /// The record and the range of each region that `genome` has, in order. Marks those as `used`.
 fn parts_of(genome: &Genome, regions: &[String], used: &mut [bool]) -> Result<Vec<(usize, Range<usize>)>> {
-    let numbers = genome.records().enumerate().map(|(number, (name, _))| (name, number)).collect();
+    let records: HashMap<_, _> =
+        genome.records().enumerate().map(|(number, (name, _))| (name, number)).collect();
+    let record_of =
+        |name: &[u8]| records.get(name).map(|&number| (number, genome.segments[number].record_length));
     let mut parts = Vec::new();
     for (region, used) in regions.iter().zip(used) {
-        let Some((record, range)) = resolve(region, &numbers)? else { continue };
-        let length = genome.segments[record].record_length;
-        ensure!(
-            range.start < length.max(1),
-            "--region {region} starts after the end of its record, which has {length} bases"
-        );
-        parts.push((record, range.start..range.end.min(length)));
-        *used = true;
+        let part = resolve_region(region, record_of)?;
+        *used |= part.is_some();
+        parts.extend(part);
     }
     parts.sort_by_key(|(record, range)| (*record, range.start));
     Ok(parts)
@@ -64,9 +62,12 @@ fn check_used(regions: &[String], used: &[bool]) -> Result<()> {
     Ok(())
 }
 
-/// The record and the 0-based range that `region` means, if the record is among `numbers`.
-fn resolve(region: &str, numbers: &HashMap<&[u8], usize>) -> Result<Option<(usize, Range<usize>)>> {
-    let number_of = |name: &str| numbers.get(name.as_bytes()).copied();
+/// The record and the 0-based range that `region` means, if `record_of` knows its number and length.
+pub fn resolve_region(
+    region: &str,
+    record_of: impl Fn(&[u8]) -> Option<(usize, usize)>,
+) -> Result<Option<(usize, Range<usize>)>> {
+    let number_of = |name: &str| record_of(name.as_bytes());
     let (whole, split) = match region.strip_prefix('{').and_then(|rest| rest.rsplit_once('}')) {
         Some((name, "")) => (number_of(name), None),
         Some((name, rest)) => (None, rest.strip_prefix(':').map(|range| (name, range))),
@@ -79,8 +80,14 @@ fn resolve(region: &str, numbers: &HashMap<&[u8], usize>) -> Result<Option<(usiz
                 "--region {region} could be a record or a part of {name}; put the name in braces, as in {{{name}}}:1-100"
             )
         }
-        (Some(record), _) => Ok(Some((record, 0..usize::MAX))),
-        (None, Some((_, record, Some(range)))) => Ok(Some((record, range))),
+        (Some((record, length)), _) => Ok(Some((record, 0..length))),
+        (None, Some((_, (record, length), Some(range)))) => {
+            ensure!(
+                range.start < length.max(1),
+                "--region {region} starts after the end of its record, which has {length} bases"
+            );
+            Ok(Some((record, range.start..range.end.min(length))))
+        }
         (None, Some(_)) => {
             bail!("--region {region} has no valid range; write NAME:FROM-TO with 1 <= FROM <= TO")
         }

@@ -120,5 +120,5 @@ fn the_summary_comes_as_json_even_when_quiet() {
     assert_eq!(facts["shard"], "1/2");
     assert!(facts["warnings"][0].as_str().unwrap().contains("gap signs"));
     folder.refuses("find in.fa --summary in.fa", 1, &["also an input"]);
-    folder.refuses("find in.fa --summary out -o ./out", 2, &["a file of its own"]);
+    folder.refuses("find in.fa --summary out -o ./out", 2, &["its own file"]);
 }

@@ -2,6 +2,7 @@
 
 mod cluster;
 mod dna;
+mod dotplot;
 mod exact;
 mod fasta;
 mod find;

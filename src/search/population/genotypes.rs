@@ -5,15 +5,13 @@
 
 use std::borrow::Cow;
 use std::collections::hash_map::Entry;
-use std::fs::File;
-use std::io::{self, Write};
 use std::iter;
-use std::os::unix::fs::FileExt;
 
 use anyhow::{Context, Result};
 use rustc_hash::FxHashMap;
 
 use super::{AlleleId, Haplotypes, Population};
+use crate::run::Spill;
 
 /// 64 MB.
 const WORDS_IN_MEMORY: usize = 16 << 20;
@@ -25,8 +23,7 @@ const WORD_BITS: usize = u32::BITS as usize;
 /// A variant's entry is its length and then its sets. A set is a word with twice its length, plus
 /// one if a bitmap follows rather than a list of numbers.
 pub(super) struct Genotypes {
-    file: Option<File>,
-    words_in_file: u64,
+    file: Spill<u32>,
     /// The entries that follow those in the file.
     words: Vec<u32>,
     memory_limit: usize,
@@ -34,7 +31,7 @@ pub(super) struct Genotypes {
 
 impl Default for Genotypes {
     fn default() -> Self {
-        Self { file: None, words_in_file: 0, words: Vec::new(), memory_limit: WORDS_IN_MEMORY }
+        Self { file: Spill::default(), words: Vec::new(), memory_limit: WORDS_IN_MEMORY }
     }
 }
 
@@ -46,16 +43,14 @@ impl Genotypes {
         carriers: impl Iterator<Item = &'a [u32]>,
     ) -> Result<u64> {
         if self.words.len() > self.memory_limit {
-            self.spill().with_context(|| {
-                let folder = std::env::temp_dir();
-                format!("cannot keep the genotypes in {}; set TMPDIR to a folder with room", folder.display())
-            })?;
+            self.file.append(&self.words)?;
+            self.words.clear();
         }
         let entry = self.words.len();
         self.words.push(0);
         iter::once(undecided).chain(carriers).for_each(|set| self.push_set(set));
         self.words[entry] = u32::try_from(self.words.len() - entry - 1).context("too many genotypes")?;
-        Ok(self.words_in_file + entry as u64)
+        Ok((self.file.len() + entry) as u64)
     }
 
     fn push_set(&mut self, numbers: &[u32]) {
@@ -72,24 +67,15 @@ impl Genotypes {
         }
     }
 
-    fn spill(&mut self) -> io::Result<()> {
-        let file = self.file.take().map_or_else(tempfile::tempfile, Ok)?;
-        self.file.insert(file).write_all(bytemuck::cast_slice(&self.words))?;
-        self.words_in_file += self.words.len() as u64;
-        self.words.clear();
-        Ok(())
+    fn read(&self, address: u64, count: usize) -> Result<Cow<'_, [u32]>> {
+        let start = address as usize;
+        Ok(match start.checked_sub(self.file.len()) {
+            Some(in_memory) => self.words[in_memory..][..count].into(),
+            None => self.file.read(start..start + count)?.into(),
+        })
     }
 
-    fn read(&self, address: u64, count: usize) -> io::Result<Cow<'_, [u32]>> {
-        let Some(file) = self.file.as_ref().filter(|_| address < self.words_in_file) else {
-            return Ok(self.words[(address - self.words_in_file) as usize..][..count].into());
-        };
-        let mut words = vec![0; count];
-        file.read_exact_at(bytemuck::cast_slice_mut(&mut words), address * size_of::<u32>() as u64)?;
-        Ok(words.into())
-    }
-
-    fn choices(&self, address: u64, width: usize) -> io::Result<Choices> {
+    fn choices(&self, address: u64, width: usize) -> Result<Choices> {
         let entry = self.read(address + 1, self.read(address, 1)?[0] as usize)?;
         let (mut rest, mut sets) = (&entry[..], Vec::new());
         while let Some((&head, after)) = rest.split_first() {
@@ -209,7 +195,7 @@ mod tests {
             let mut genotypes = Genotypes { memory_limit, ..Genotypes::default() };
             let push = |sets: &Vec<Vec<u32>>| genotypes.push(&sets[0], sets[1..].iter().map(Vec::as_slice)).unwrap();
             let addresses: Vec<u64> = variants.iter().map(push).collect();
-            prop_assert!(addresses[addresses.len() - 1] - genotypes.words_in_file <= memory_limit as u64);
+            prop_assert!(addresses[addresses.len() - 1] - genotypes.file.len() as u64 <= memory_limit as u64);
             for (sets, address) in variants.iter().zip(addresses) {
                 let choices = genotypes.choices(address, 200).unwrap();
                 for number in 0..200 {
