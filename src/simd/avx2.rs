@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::{BASE_BY_LOW_BITS, Kernel, LANES, LetterBits, Simd};
+use super::{BASE_BY_LOW_BITS, Kernel, LANES, LetterBits, PLACES, Probe, Simd};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Avx2(());
@@ -35,6 +35,20 @@ impl Avx2 {
         unsafe {
             let codes = _mm256_xor_si256(cast(*a), cast(*b));
             _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(cast(*table)), codes)
+        }
+    }
+
+    /// The set bits of each 32-bit lane.
+    #[inline(always)]
+    fn count_ones(self, lanes: __m256i) -> __m256i {
+        const BY_NIBBLE: [u8; 16] = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4];
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let (table, nibble) = (_mm256_broadcastsi128_si256(cast(BY_NIBBLE)), _mm256_set1_epi8(15));
+            let low = _mm256_shuffle_epi8(table, _mm256_and_si256(lanes, nibble));
+            let high = _mm256_shuffle_epi8(table, _mm256_and_si256(_mm256_srli_epi16::<4>(lanes), nibble));
+            let pairs = _mm256_maddubs_epi16(_mm256_add_epi8(low, high), _mm256_set1_epi8(1));
+            _mm256_madd_epi16(pairs, _mm256_set1_epi16(1))
         }
     }
 
@@ -153,5 +167,31 @@ impl Simd for Avx2 {
         let [strong, keto, known, lowercase] =
             std::array::from_fn(|field| u64::from(low[field]) | u64::from(high[field]) << 32);
         LetterBits { strong, keto, known, lowercase }
+    }
+
+    #[inline(always)]
+    fn find_probe(self, probe: Probe, text: [u64; 2]) -> u32 {
+        let places: [__m256i; 4] = cast(PLACES);
+        let planes = [(text[0], probe.planes[0]), (text[1], probe.planes[1])];
+        let mut missed = 0;
+        for (quarter, &places) in places.iter().enumerate() {
+            // SAFETY: `self` proves AVX2.
+            unsafe {
+                let rest = _mm256_sub_epi32(_mm256_set1_epi32(32), places);
+                let mut differing = _mm256_setzero_si256();
+                for &(text, probe) in &planes {
+                    let low = _mm256_srlv_epi32(_mm256_set1_epi32(text as i32), places);
+                    let high = _mm256_sllv_epi32(_mm256_set1_epi32((text >> 32) as i32), rest);
+                    let plane = _mm256_xor_si256(_mm256_or_si256(low, high), _mm256_set1_epi32(probe as i32));
+                    differing = _mm256_or_si256(differing, plane);
+                }
+                let counts =
+                    self.count_ones(_mm256_and_si256(differing, _mm256_set1_epi32(probe.mask as i32)));
+                let too_many =
+                    _mm256_cmpgt_epi32(counts, _mm256_set1_epi32(probe.max_mismatches.min(32) as i32));
+                missed |= (_mm256_movemask_ps(cast(too_many)) as u32) << (8 * quarter);
+            }
+        }
+        !missed
     }
 }

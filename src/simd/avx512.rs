@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::avx2::Avx2;
-use super::{BASE_BY_LOW_BITS, Kernel, LANES, LetterBits, Simd};
+use super::{BASE_BY_LOW_BITS, Kernel, LANES, LetterBits, PLACES, Probe, Simd};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Avx512(Avx2);
@@ -115,6 +115,33 @@ impl Simd for Avx512 {
                 lowercase: _mm512_cmpge_epu8_mask(letters, _mm512_set1_epi8(b'a' as i8)),
             }
         }
+    }
+
+    #[inline(always)]
+    fn find_probe(self, probe: Probe, text: [u64; 2]) -> u32 {
+        let places: [__m512i; 2] = cast(PLACES);
+        let planes = [(text[0], probe.planes[0]), (text[1], probe.planes[1])];
+        let mut found = 0;
+        for (half, &places) in places.iter().enumerate() {
+            // SAFETY: `self` proves AVX-512.
+            unsafe {
+                let mut differing = _mm512_setzero_si512();
+                for &(text, probe) in &planes {
+                    let (low, high) =
+                        (_mm512_set1_epi32(text as i32), _mm512_set1_epi32((text >> 32) as i32));
+                    let windows = _mm512_shrdv_epi32(low, high, places);
+                    differing = _mm512_or_si512(
+                        differing,
+                        _mm512_xor_si512(windows, _mm512_set1_epi32(probe as i32)),
+                    );
+                }
+                let counts =
+                    _mm512_popcnt_epi32(_mm512_and_si512(differing, _mm512_set1_epi32(probe.mask as i32)));
+                let fits = _mm512_cmple_epu32_mask(counts, _mm512_set1_epi32(probe.max_mismatches as i32));
+                found |= u32::from(fits) << (16 * half);
+            }
+        }
+        found
     }
 }
 

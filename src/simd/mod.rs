@@ -33,6 +33,15 @@ pub struct LetterBits {
     pub lowercase: u64,
 }
 
+/// Up to 32 bases to look for, in the two planes of the packed store.
+#[derive(Clone, Copy, Debug)]
+pub struct Probe {
+    pub planes: [u32; 2],
+    /// A bit for each base that counts.
+    pub mask: u32,
+    pub max_mismatches: u32,
+}
+
 /// An instruction set. Holding a value proves that the processor has it.
 pub trait Simd: Copy {
     /// [`LANES`] scores of 16 bits.
@@ -57,6 +66,8 @@ pub trait Simd: Copy {
     /// A bit for each of the first 16 values that equals `value`.
     fn find_u16(self, values: &[u16; 16], value: u16) -> u32;
     fn classify(self, letters: &[u8; 64]) -> LetterBits;
+    /// A bit for each of the first 32 places of `text` at which `probe` fits.
+    fn find_probe(self, probe: Probe, text: [u64; 2]) -> u32;
 }
 
 /// A loop to compile for every instruction set. `run`, and whatever hot code it calls, must be
@@ -141,6 +152,13 @@ impl Level {
 #[cfg(target_arch = "x86_64")]
 const BASE_BY_LOW_BITS: [u8; 16] = *b"\xffA\xffCTU\xffG\xff\xff\xff\xff\xff\xff\xff\xff";
 
+/// The shifts that [`Simd::find_probe`] tries.
+#[cfg(target_arch = "x86_64")]
+const PLACES: [u32; 32] = [
+    0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28,
+    29, 30, 31,
+];
+
 #[cfg(test)]
 mod tests {
     use proptest::prelude::*;
@@ -156,7 +174,7 @@ mod tests {
     }
 
     impl Kernel for EveryPrimitive {
-        type Output = (Vec<[i16; LANES]>, i16, u32, u32, LetterBits);
+        type Output = (Vec<[i16; LANES]>, i16, u32, u32, LetterBits, u32);
 
         fn run<S: Simd>(self, simd: S) -> Self::Output {
             let (a, b) = (simd.load(&self.a), simd.load(&self.b));
@@ -172,12 +190,20 @@ mod tests {
                 simd.substitute(&table, &codes(self.a), &codes(self.b)),
             ];
             let tags = std::array::from_fn(|lane| self.a[lane] as u16 & 0x8001);
+            let [first, second, probe, ..]: [u64; 8] = bytemuck::cast(self.a);
+            let width = self.b[0].rem_euclid(32) as u32 + 1;
+            let probe = Probe {
+                planes: bytemuck::cast(probe),
+                mask: u32::MAX >> (32 - width),
+                max_mismatches: width * 3 / 4,
+            };
             (
                 vectors.map(|vector| simd.store(vector)).to_vec(),
                 simd.largest(a),
                 simd.lanes_equal(simd.max(a, simd.splat(0)), 0),
                 simd.find_u16(&tags, 0x8001),
                 simd.classify(&self.letters),
+                simd.find_probe(probe, [first, second]),
             )
         }
     }

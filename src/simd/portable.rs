@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::{LANES, LetterBits, Simd};
+use super::{LANES, LetterBits, Probe, Simd};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Portable;
@@ -88,5 +88,15 @@ impl Simd for Portable {
             known: pack_flags::<64>(from_fn(|index| u8::from(is_known(letters[index])))),
             lowercase: pack_flags::<64>(from_fn(|index| u8::from(letters[index] >= b'a'))),
         }
+    }
+
+    #[inline(always)]
+    fn find_probe(self, probe: Probe, text: [u64; 2]) -> u32 {
+        // Apart from the shifts, so that the counting gets vectors even where shifts cannot.
+        let windows: [[u32; 32]; 2] = text.map(|plane| from_fn(|place| (plane >> place) as u32));
+        pack_flags::<32>(from_fn(|place| {
+            let differing = (windows[0][place] ^ probe.planes[0]) | (windows[1][place] ^ probe.planes[1]);
+            u8::from((differing & probe.mask).count_ones() <= probe.max_mismatches)
+        })) as u32
     }
 }
