@@ -13,6 +13,7 @@ mod run;
 mod seed;
 mod sequence;
 mod simd;
+mod tandem;
 #[cfg(test)]
 mod testing;
 
@@ -24,7 +25,9 @@ pub mod kernels {
     pub use crate::extend::{Aligner, Cigar, Scores, common_length, gapless};
     pub use crate::index::{Chains, Index, Keys, Order};
     pub use crate::input::{Alphabet, Records, read_genome, read_records};
+    pub use crate::run::Progress;
     pub use crate::seed::{SeedKeys, SeedSet};
     pub use crate::sequence::{Genome, GenomeBuilder, Ray};
     pub use crate::simd::Level;
+    pub use crate::tandem::{Grid, Hits, Model, tandem};
 }

@@ -4,6 +4,7 @@ mod common;
 mod find;
 mod report;
 mod resources;
+mod tandem;
 
 use std::ffi::OsString;
 
@@ -21,6 +22,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Find(find::Flags),
+    Tandem(tandem::Flags),
 }
 
 /// Runs a command line, whose first word is the program's name.
@@ -32,6 +34,7 @@ enum Command {
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> Result<()> {
     match Cli::try_parse_from(arguments)?.command {
         Command::Find(flags) => find::run(flags),
+        Command::Tandem(flags) => tandem::run(flags),
     }
 }
 

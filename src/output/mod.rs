@@ -6,11 +6,13 @@ mod file;
 mod maf;
 mod paf;
 mod rows;
+mod tandem;
 mod text;
 
 use anyhow::Result;
 
 pub use file::{Output, format_extension};
+pub use tandem::{RepeatFormat, RepeatWriter};
 
 use crate::extend::Pair;
 use crate::sequence::{Inputs, Span, offsets_of};

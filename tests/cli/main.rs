@@ -3,3 +3,4 @@
 mod dna;
 mod find;
 mod harness;
+mod tandem;

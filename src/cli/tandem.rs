@@ -1,0 +1,213 @@
+//! `refrain tandem`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use clap::{Args, ValueEnum};
+
+use super::common::CommonFlags;
+use super::report::grouped;
+use super::usage_error;
+use crate::output::{RepeatFormat, RepeatWriter};
+use crate::tandem::{Model, Options, Summary, perfect_score, tandem};
+
+const EXAMPLES: &str = "\
+Examples:
+  refrain tandem genome.fa -o arrays.bed
+  refrain tandem locus.fa --model columns -k 2 --min-length 30 -f text";
+
+/// Report tandem repeats: copies that follow each other
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Flags {
+    /// FASTA or FASTQ, plain or compressed; - is standard input
+    file: PathBuf,
+
+    /// What counts as a repeat. All but arrays are exact, and report every repeat of their kind
+    #[arg(long, value_enum, default_value = "arrays", help_heading = "What to report")]
+    model: ModelFlag,
+
+    /// Most error columns (columns), mismatches (hamming) or edits (edit) [default: 2]
+    #[arg(short = 'k', long, value_name = "N", value_parser = clap::value_parser!(u8).range(0..=Options::MAX_ERRORS as i64), help_heading = "What to report")]
+    max_errors: Option<u8>,
+
+    /// Least length of one copy [default: 1]
+    #[arg(long, value_name = "N", help_heading = "What to report")]
+    min_period: Option<NonZeroUsize>,
+
+    /// Most length of one copy, up to 100000 [default: 2000; perfect has no limit]
+    #[arg(long, value_name = "N", help_heading = "What to report")]
+    max_period: Option<NonZeroUsize>,
+
+    /// Least length of the whole repeat [default: no limit]
+    #[arg(short = 'l', long, value_name = "N", help_heading = "What to report")]
+    min_length: Option<NonZeroUsize>,
+
+    /// Least copy number, which may have decimals [default: 1.8 for arrays]
+    #[arg(long, value_name = "N", value_parser = parse_copies, help_heading = "What to report")]
+    min_copies: Option<f64>,
+
+    /// Least identity: of an array with its consensus; in the exact models, the share of a period
+    /// that is free of errors, which caps k [default: 70 for columns, else no limit]
+    #[arg(long, value_name = "PERCENT", value_parser = parse_percent, help_heading = "What to report")]
+    min_identity: Option<f64>,
+
+    /// Least score, at 2 for each matching base [default: for arrays 50, or twice --min-length if
+    /// that is less]
+    #[arg(long, value_name = "N", help_heading = "What to report")]
+    min_score: Option<u32>,
+
+    /// Overrides the output's extension [default: bed]
+    #[arg(short, long, value_enum, help_heading = "Output")]
+    format: Option<FormatFlag>,
+
+    #[command(flatten)]
+    common: CommonFlags,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum ModelFlag {
+    /// One line for each array, with substitutions and indels, and its consensus
+    Arrays,
+    /// Maximal primitive repeats without errors
+    Perfect,
+    /// Maximal primitive repeats whose stacked copies differ in at most k columns
+    Columns,
+    /// Two copies with at most k mismatches
+    Hamming,
+    /// Two copies with at most k mismatches, insertions and deletions
+    Edit,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FormatFlag {
+    Bed,
+    #[value(alias = "gff")]
+    Gff3,
+    #[value(alias = "dat")]
+    Trf,
+    #[value(alias = "txt")]
+    Text,
+}
+
+pub fn run(flags: Flags) -> Result<()> {
+    let options = flags.options()?;
+    let format = match flags.format.or_else(|| flags.common.format_by_extension()) {
+        None | Some(FormatFlag::Bed) => RepeatFormat::Bed,
+        Some(FormatFlag::Gff3) => RepeatFormat::Gff3,
+        Some(FormatFlag::Trf) => RepeatFormat::Trf,
+        Some(FormatFlag::Text) => RepeatFormat::Text,
+    };
+    flags.common.run(&[&flags.file], |genomes, output, reporter| {
+        let genome = &genomes[0];
+        reporter.note(&describe_options(&options));
+        let writer = RepeatWriter::new(format, genome);
+        writer.write_header(output)?;
+        let summary = tandem(genome, &options, genome.offsets(), &reporter.progress, |starts, repeats| {
+            writer.write(starts, repeats, output)
+        })?;
+        Ok(describe_result(summary, options.model, genome.offsets().len()))
+    })
+}
+
+impl Flags {
+    fn options(&self) -> Result<Options> {
+        let model = match self.model {
+            ModelFlag::Arrays => Model::Arrays,
+            ModelFlag::Perfect => Model::Perfect,
+            ModelFlag::Columns => Model::Columns,
+            ModelFlag::Hamming => Model::Hamming,
+            ModelFlag::Edit => Model::Edit,
+        };
+        ensure!(
+            self.max_errors.is_none_or(|k| model.has_error_limit() || (model == Model::Perfect && k == 0)),
+            usage_error("-k needs --model columns, hamming or edit; for arrays, see --min-identity")
+        );
+        let defaults = model.options();
+        let min_length = self.min_length.map(NonZeroUsize::get);
+        let default_score =
+            min_length.map_or(defaults.min_score, |length| defaults.min_score.min(perfect_score(length)));
+        let options = Options {
+            max_errors: self.max_errors.map_or(defaults.max_errors, usize::from),
+            min_period: self.min_period.map_or(defaults.min_period, NonZeroUsize::get),
+            max_period: self.max_period.map_or(defaults.max_period, NonZeroUsize::get),
+            min_length: min_length.unwrap_or(defaults.min_length),
+            min_copies: self.min_copies.unwrap_or(defaults.min_copies),
+            min_identity: self.min_identity.unwrap_or(defaults.min_identity),
+            min_score: self.min_score.map_or(default_score, i64::from),
+            skip_lowercase: self.common.skip_lowercase,
+            ..defaults
+        };
+        check_periods(&options)?;
+        Ok(options)
+    }
+}
+
+fn check_periods(options: &Options) -> Result<()> {
+    let Options { model, min_period, max_period, .. } = *options;
+    ensure!(
+        max_period <= Options::MAX_PERIOD || model == Model::Perfect,
+        usage_error(format!(
+            "--max-period can be at most {}; refrain find reports longer duplications",
+            Options::MAX_PERIOD
+        ))
+    );
+    ensure!(
+        min_period <= max_period,
+        usage_error(format!(
+            "--min-period {min_period} is above --max-period {max_period}; raise --max-period"
+        ))
+    );
+    ensure!(
+        options.shortest_period() <= max_period,
+        usage_error(format!("with so many errors any text repeats at periods up to {max_period}; lower -k"))
+    );
+    Ok(())
+}
+
+fn parse_copies(text: &str) -> Result<f64> {
+    let copies: f64 = text.parse()?;
+    ensure!(
+        copies.is_finite() && copies >= Options::MIN_COPIES,
+        "give {} or more; less is no tandem repeat",
+        Options::MIN_COPIES
+    );
+    Ok(copies)
+}
+
+fn parse_percent(text: &str) -> Result<f64> {
+    let percent: f64 = text.trim_end_matches('%').parse()?;
+    ensure!(
+        percent == 0.0 || (percent > 1.0 && percent <= 100.0),
+        "give a percentage up to 100, not a fraction"
+    );
+    Ok(percent)
+}
+
+fn describe_options(options: &Options) -> String {
+    let Options { model, max_errors, max_period, min_length, min_copies, min_identity, min_score, .. } =
+        *options;
+    let longest = if max_period == usize::MAX { "up".to_owned() } else { format!("to {max_period}") };
+    let parts = [
+        Some(format!("model {}", format!("{model:?}").to_lowercase())),
+        model.has_error_limit().then(|| format!("k = {max_errors}")),
+        Some(format!("periods from {} {longest}", options.shortest_period())),
+        (min_length > 0).then(|| format!("length at least {min_length}")),
+        (min_copies > 0.0).then(|| format!("at least {min_copies} copies")),
+        (min_identity > 0.0).then(|| format!("identity at least {min_identity}%")),
+        (min_score > 0).then(|| format!("score at least {min_score}")),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
+}
+
+fn describe_result(Summary { repeats, bases }: Summary, model: Model, input_bases: usize) -> String {
+    format!(
+        "{} {}{} on {} bases, {:.2}% of the input",
+        grouped(repeats),
+        if model == Model::Arrays { "array" } else { "repeat" },
+        if repeats == 1 { "" } else { "s" },
+        grouped(bases),
+        100.0 * bases as f64 / input_bases.max(1) as f64,
+    )
+}

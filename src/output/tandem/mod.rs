@@ -1,0 +1,110 @@
+//! The formats of tandem repeats.
+
+mod bed;
+mod gff3;
+mod text;
+mod trf;
+
+use std::ops::Range;
+
+use anyhow::Result;
+
+use super::Output;
+use super::fields::Percent;
+use crate::sequence::{Genome, Span};
+use crate::tandem::Repeat;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RepeatFormat {
+    Bed,
+    Gff3,
+    Trf,
+    Text,
+}
+
+/// What it writes for a range of offsets does not depend on what it wrote before.
+pub struct RepeatWriter<'a> {
+    format: RepeatFormat,
+    genome: &'a Genome,
+    /// The first offset of each record that has bases. Its regions count as one.
+    records: Vec<usize>,
+}
+
+impl<'a> RepeatWriter<'a> {
+    pub fn new(format: RepeatFormat, genome: &'a Genome) -> Self {
+        let mut records: Vec<_> = genome.records().filter(|(_, offsets)| !offsets.is_empty()).collect();
+        records.dedup_by_key(|(name, _)| *name);
+        Self { format, genome, records: records.into_iter().map(|(_, offsets)| offsets.start).collect() }
+    }
+
+    pub fn write_header(&self, output: &mut Output) -> Result<()> {
+        match self.format {
+            RepeatFormat::Bed => output.write(bed::HEADER),
+            RepeatFormat::Gff3 => {
+                output.write(gff3::HEADER)?;
+                output
+                    .write_records(&self.records, |&first, out| gff3::render_record(self.record(first), out))
+            }
+            RepeatFormat::Trf | RepeatFormat::Text => Ok(()),
+        }
+    }
+
+    /// `repeats` are all that start in `starts`, in order.
+    pub fn write(&self, starts: &Range<usize>, repeats: &[Repeat], output: &mut Output) -> Result<()> {
+        let render = match self.format {
+            RepeatFormat::Bed => bed::render,
+            RepeatFormat::Gff3 => gff3::render,
+            RepeatFormat::Text => text::render,
+            RepeatFormat::Trf => return self.write_trf(starts, repeats, output),
+        };
+        output.write_records(repeats, |repeat, out| render(&self.place(repeat), out))
+    }
+
+    /// A record's name belongs to the range that holds its first base.
+    fn write_trf(&self, starts: &Range<usize>, repeats: &[Repeat], output: &mut Output) -> Result<()> {
+        let before = |offset: usize| self.records.partition_point(|&first| first < offset);
+        let names = self.records[before(starts.start)..before(starts.end)].iter().map(|&first| (first, None));
+        let mut lines: Vec<_> =
+            names.chain(repeats.iter().map(|repeat| (repeat.offsets.start, Some(repeat)))).collect();
+        lines.sort_by_key(|&(offset, _)| offset);
+        output.write_records(&lines, |&(offset, repeat), out| match repeat {
+            Some(repeat) => trf::render(&self.place(repeat), out),
+            None => trf::render_record(self.record(offset), out),
+        })
+    }
+
+    fn record(&self, first: usize) -> Span<'a> {
+        self.genome.span(first..first + 1)
+    }
+
+    fn place(&self, repeat: &'a Repeat) -> Placed<'a> {
+        Placed { genome: self.genome, repeat, span: self.genome.span(repeat.offsets.clone()) }
+    }
+}
+
+/// A repeat in the coordinates of its record.
+struct Placed<'a> {
+    genome: &'a Genome,
+    repeat: &'a Repeat,
+    span: Span<'a>,
+}
+
+impl Placed<'_> {
+    fn period(&self) -> u64 {
+        self.repeat.period as u64
+    }
+
+    fn errors(&self) -> u64 {
+        self.repeat.errors as u64
+    }
+
+    /// With two decimals.
+    fn copies(&self) -> Percent {
+        Percent { part: self.repeat.unit_bases() as i64, whole: 100 * self.repeat.period as i64 }
+    }
+
+    fn identity(&self) -> Percent {
+        let (part, whole) = self.repeat.identity();
+        Percent { part, whole }
+    }
+}

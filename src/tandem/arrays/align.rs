@@ -1,0 +1,182 @@
+//! Aligning a stretch with itself a period later, and with a unit repeated without end.
+
+use std::ops::Range;
+
+use super::tape::Tape;
+use crate::extend::{Aligner, Cigar, Counts, Op, Run};
+use crate::sequence::{Ray, Site};
+use crate::simd::Level;
+use crate::tandem::repeat::SCORES;
+use crate::tandem::stretch::Stretch;
+
+/// From this period on an alignment gets the wide band and the larger X-drop.
+const LONG_PERIOD: usize = 100;
+const SHORT_XDROP: i32 = 60;
+const LONG_XDROP: i32 = 300;
+
+/// What a seed counts for, so that the X-drop lets it cross its first errors.
+const SEED_CREDIT: i64 = 30;
+
+/// An extension that stops this near the end of the tape may have been stopped by it.
+const TAPE_MARGIN: usize = 256;
+
+/// Where to look for the unit again after an extension has stopped, and how often.
+const LONGEST_INSERTION: usize = 1024;
+const PROBE_STEP: usize = 16;
+
+/// No limit on how far a gap may lead.
+const ANY_LEAD: i64 = i64::MAX / 2;
+
+/// The columns of an alignment, and their totals.
+#[derive(Default)]
+pub struct Path {
+    pub cigar: Cigar,
+    pub counts: Counts,
+}
+
+impl Path {
+    fn of(cigar: Cigar) -> Self {
+        Self { counts: Counts::of(&cigar, &SCORES), cigar }
+    }
+
+    fn append(&mut self, next: Self) {
+        if self.cigar.is_empty() {
+            *self = next;
+        } else {
+            self.cigar.append(next.cigar.iter().copied());
+            self.counts = self.counts + next.counts;
+        }
+    }
+}
+
+/// A stretch as the query, aligned with a repeated unit.
+pub struct Wrapped {
+    pub start: usize,
+    /// The unit's column that it starts in.
+    pub phase: usize,
+    pub cigar: Cigar,
+}
+
+pub struct UnitAligner {
+    narrow: Aligner,
+    wide: Aligner,
+    tape: Tape,
+}
+
+impl UnitAligner {
+    pub fn new() -> Self {
+        let aligner = |xdrop: i32| Aligner::new(Level::best(), SCORES, xdrop);
+        Self { narrow: aligner(SHORT_XDROP), wide: aligner(LONG_XDROP), tape: Tape::default() }
+    }
+
+    /// Aligns the sequence at `seed` with that a period later, for at most a period each way.
+    /// Returns the part of the earlier copy that aligned, and the score.
+    pub fn pair(&mut self, stretch: Stretch, seed: usize, period: usize) -> (Range<usize>, i64) {
+        let (aligned, score) = pair(&mut self.narrow, stretch, seed, period);
+        // Most seeds fail at once, and the narrow band tells so at a quarter of the cost.
+        if period >= LONG_PERIOD && aligned.len() < period && score > SHORT_XDROP.into() {
+            return pair(&mut self.wide, stretch, seed, period);
+        }
+        (aligned, score)
+    }
+
+    /// Extends both ways from `origin`, which lies opposite the start of `unit`. `credit` is what the
+    /// array is expected to score.
+    pub fn wrap(&mut self, stretch: Stretch, origin: usize, unit: &[u8], credit: i64) -> Wrapped {
+        self.tape.load(unit);
+        let ray = |site: Site| Ray::within(stretch.genome, site, &stretch.offsets());
+        let after = self.extend_across_gaps(ray(origin as Site), 0, credit);
+        let before = self.extend_across_gaps(ray(-(origin as Site)), after.counts.score, credit);
+        let Path { mut cigar, counts } = before;
+        cigar.reverse();
+        cigar.append(after.cigar.iter().copied());
+        let phase = (-counts.target_bases).rem_euclid(unit.len() as i64) as usize;
+        Wrapped { start: origin - counts.query_bases as usize, phase, cigar }
+    }
+
+    /// Goes on after an indel that is too long for the band, if both its sides score more than it
+    /// costs. `other_side` is the score on the other side of the origin.
+    fn extend_across_gaps(&mut self, query: Ray, other_side: i64, credit: i64) -> Path {
+        let mut path = self.extend(query, 0, credit + other_side);
+        'gaps: loop {
+            let (rest, column) =
+                (query.skip(path.counts.query_bases as usize), path.counts.target_bases as usize);
+            let earned = other_side + path.counts.score;
+            for gap in self.gaps_to_resume(rest, column, earned) {
+                let (skipped, cost) = (gap.query_bases() as usize, -SCORES.of(gap));
+                if cost >= earned || skipped >= rest.len {
+                    continue;
+                }
+                let further = self.extend(rest.skip(skipped), column + gap.target_bases() as usize, earned);
+                if further.counts.score > cost {
+                    path.append(Path::of(Cigar::from(&[gap][..])));
+                    path.append(further);
+                    continue 'gaps;
+                }
+            }
+            return path;
+        }
+    }
+
+    /// The deletion and the insertion, the shorter first, that would bring `rest` from `column` to
+    /// where it next resembles the unit.
+    fn gaps_to_resume(&self, rest: Ray, column: usize, earned: i64) -> Vec<Run> {
+        let period = self.tape.period();
+        // The X-drop pays for any gap in a short unit, and a weak array for no longer one.
+        if earned < 2 * i64::from(SHORT_XDROP) || period < PROBE_STEP * 2 {
+            return Vec::new();
+        }
+        let mut skips = (0..period.min(LONGEST_INSERTION) + PROBE_STEP).step_by(PROBE_STEP);
+        let Some((skip, found)) = skips.find_map(|skip| Some((skip, self.tape.column_of(rest, skip)?)))
+        else {
+            return Vec::new();
+        };
+        let deleted = (found + period - (column + skip) % period) % period;
+        let gaps = [(Op::Deletion, deleted), (Op::Insertion, period - deleted)];
+        let mut gaps = gaps.map(|(op, len)| Run { op, len: len as u32 }).to_vec();
+        gaps.retain(|gap| gap.len > 0);
+        gaps.sort_by_key(|gap| gap.len);
+        gaps
+    }
+
+    /// From `column` of the unit, counted in the direction of `query`.
+    fn extend(&mut self, query: Ray, column: usize, credit: i64) -> Path {
+        let Self { narrow, wide, tape } = self;
+        let aligner = if tape.period() < LONG_PERIOD { narrow } else { wide };
+        let mut path = Path::default();
+        loop {
+            let Counts { query_bases, target_bases, score, .. } = path.counts;
+            let (target, mut cigar) =
+                (tape.ray_along(query, column + target_bases as usize), Cigar::default());
+            aligner.extend(
+                query.skip(query_bases as usize),
+                target,
+                ANY_LEAD,
+                SEED_CREDIT + credit + score,
+                &mut cigar,
+            );
+            let part = Path::of(cigar);
+            let is_finished = part.counts.target_bases as usize + TAPE_MARGIN < target.len;
+            path.append(part);
+            if is_finished {
+                return path;
+            }
+            tape.lengthen();
+        }
+    }
+}
+
+fn pair(aligner: &mut Aligner, stretch: Stretch, seed: usize, period: usize) -> (Range<usize>, i64) {
+    let bounds = stretch.start.max(seed.saturating_sub(period))..stretch.end.min(seed + 2 * period);
+    let (earlier, later, lead) = (seed as Site, (seed + period) as Site, period as i64 / 2 + 1);
+    let mut cigar = Cigar::default();
+    let mut extend = |behind: Site, ahead: Site, credit: i64| {
+        let ray = |site: Site| Ray::within(stretch.genome, site, &bounds);
+        cigar.clear();
+        aligner.extend(ray(behind), ray(ahead), lead, SEED_CREDIT + credit, &mut cigar);
+        Counts::of(&cigar, &SCORES)
+    };
+    let after = extend(earlier, later, 0);
+    let before = extend(-later, -earlier, after.score);
+    (seed - before.target_bases as usize..seed + after.query_bases as usize, before.score + after.score)
+}

@@ -1,0 +1,82 @@
+//! The parts of the input that no repeat leaves, and longest common extensions within them.
+
+use std::ops::Range;
+
+use crate::extend::common_length;
+use crate::sequence::{Genome, Runs, Site, low_bits};
+
+/// The records, less the insides of their long runs of unknown bases.
+pub struct Stretches<'a> {
+    pub genome: &'a Genome,
+    offsets: Vec<Range<usize>>,
+}
+
+impl<'a> Stretches<'a> {
+    /// Keeps `margin` bases at both ends of each run of unknown bases.
+    pub fn new(genome: &'a Genome, margin: usize) -> Self {
+        let inside = |run: Range<usize>| run.start + margin..run.end.saturating_sub(margin);
+        let holes: Runs = genome.unknown().iter().map(inside).collect();
+        let records: Runs = genome.records().map(|(_, offsets)| offsets).collect();
+        Self { genome, offsets: records.without(&holes).iter().collect() }
+    }
+
+    /// Each stretch that overlaps `range`, with the overlap.
+    pub fn within(&self, range: &Range<usize>) -> impl Iterator<Item = (Stretch<'a>, Range<usize>)> {
+        let Range { start, end } = *range;
+        let from_first = &self.offsets[self.offsets.partition_point(|offsets| offsets.end <= start)..];
+        from_first.iter().take_while(move |offsets| offsets.start < end).map(move |offsets| {
+            (Stretch::new(self.genome, offsets.clone()), offsets.start.max(start)..offsets.end.min(end))
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Stretch<'a> {
+    pub genome: &'a Genome,
+    pub start: usize,
+    pub end: usize,
+    has_unknown: bool,
+}
+
+impl<'a> Stretch<'a> {
+    pub fn new(genome: &'a Genome, Range { start, end }: Range<usize>) -> Self {
+        Self { genome, start, end, has_unknown: genome.unknown().free_after(start) < end - start }
+    }
+
+    pub fn offsets(self) -> Range<usize> {
+        self.start..self.end
+    }
+
+    /// The copies at `offset` differ at least this often. It looks at one word, and takes unknown bases
+    /// for A.
+    #[inline(always)]
+    pub fn fewest_mismatches(self, offset: usize, period: usize) -> usize {
+        let bases = self.genome.bases();
+        (bases.word(offset).compare(bases.word(offset + period)).mismatches & low_bits(period)).count_ones()
+            as usize
+    }
+
+    /// How many bases from `offset` on equal the base `shift` later, up to `limit`.
+    #[inline(always)]
+    pub fn matches_after(self, offset: usize, shift: usize, limit: usize) -> usize {
+        let (bases, later) = (self.genome.bases(), offset + shift);
+        let limit = limit.min(self.end.saturating_sub(later));
+        let length = common_length(bases, offset as Site, bases, later as Site, limit);
+        if !self.has_unknown || length == 0 {
+            return length;
+        }
+        length.min(self.genome.unknown().free_after(offset)).min(self.genome.unknown().free_after(later))
+    }
+
+    /// How many bases just before `offset` equal the base `shift` later, up to `limit`.
+    #[inline(always)]
+    pub fn matches_before(self, offset: usize, shift: usize, limit: usize) -> usize {
+        let (bases, later) = (self.genome.bases(), offset + shift);
+        let limit = limit.min(offset - self.start);
+        let length = common_length(bases, -(offset as Site), bases, -(later as Site), limit);
+        if !self.has_unknown || length == 0 {
+            return length;
+        }
+        length.min(self.genome.unknown().free_before(offset)).min(self.genome.unknown().free_before(later))
+    }
+}

@@ -1,0 +1,195 @@
+//! `refrain tandem`.
+
+use crate::dna::Dna;
+use crate::harness::{Folder, fasta, table};
+
+const HEADER: &str = "#chrom\tstart\tend\tperiod\tcopies\tidentity\terrors\tscore\tconsensus\n";
+
+/// Eight copies of `GATTACA` from base 11 on: the third has a transition, and the sixth an extra base.
+const ARRAY: &[u8] = b"CCGGCGCGGCGATTACAGATTACAGACTACAgattacaGATTACAGATCTACAGATTACAGATTACACCGCG";
+
+fn with_array() -> Folder {
+    Folder::with(&[("a.fa", &fasta(&[("none", b"ACGGT"), ("empty", b""), ("chr;1", ARRAY)]))])
+}
+
+#[test]
+fn bed_is_the_default_and_the_summary_gives_the_share() {
+    let outcome = with_array().run("tandem a.fa");
+    assert_eq!(outcome.stdout, format!("{HEADER}chr;1\t10\t67\t7\t8.00\t96.49\t2\t100\tGATTACA\n"));
+    assert!(outcome.stderr.contains("1 array on 57 bases, 74.03% of the input"), "{}", outcome.stderr);
+}
+
+#[test]
+fn gff3_escapes_names_and_counts_from_one() {
+    let folder = with_array();
+    folder.output("tandem a.fa -o out.gff3");
+    assert_eq!(
+        String::from_utf8(folder.read("out.gff3")).unwrap(),
+        "##gff-version 3\n##sequence-region none 1 5\n##sequence-region chr%3B1 1 72\n\
+         chr%3B1\trefrain\ttandem_repeat\t11\t67\t100\t.\t.\t\
+         ID=chr%3B1:11-67:7;period=7;copies=8.00;identity=96.49;errors=2;consensus=GATTACA\n"
+    );
+}
+
+#[test]
+fn trf_has_the_fields_of_ngs() {
+    assert_eq!(
+        with_array().output("tandem a.fa -f trf"),
+        "@none\n@chr;1\n11 67 7 8.0 7 92 3 100 42 17 14 26 1.87 GATTACA \
+         GATTACAGATTACAGACTACAGATTACAGATTACAGATCTACAGATTACAGATTACA CCGGCGCGGC CCGCG\n"
+    );
+}
+
+#[test]
+fn trf_names_a_record_once_across_chunks_and_regions() {
+    for line in [
+        "tandem REAL --model perfect -l 30",
+        "tandem REAL --region chr20_slice:1-5000 --region chr20_slice:9000-30000",
+    ] {
+        let text = Folder::with(&[]).output(&format!("{line} -f trf"));
+        let (names, repeats): (Vec<&str>, Vec<&str>) = text.lines().partition(|line| line.starts_with('@'));
+        assert_eq!(names, ["@chr20_slice"]);
+        assert!(
+            text.starts_with('@')
+                && repeats.len() > 3
+                && repeats.iter().all(|line| line.split(' ').count() == 17)
+        );
+    }
+}
+
+#[test]
+fn text_stacks_the_copies() {
+    let expected = "\
+chr;1:11-67  period 7  copies 8.00  identity 96.49%  errors 2  score 100
+
+11 GAT-TACA 17
+18 GAT-TACA 24
+     |
+25 GAC-TACA 31
+     |
+32 GAT-TACA 38
+39 GAT-TACA 45
+      |
+46 GATCTACA 53
+      |
+54 GAT-TACA 60
+61 GAT-TACA 67
+
+";
+    assert_eq!(with_array().output("tandem a.fa -f text"), expected);
+}
+
+#[test]
+fn text_marks_whole_error_columns_and_aligns_edits() {
+    let folder = Folder::with(&[("c.fa", b">c\nAGGCTACGCTACCCT\n"), ("e.fa", b">e\nACTTAGCTT\n")]);
+    let columns =
+        folder.output("tandem c.fa --model columns --min-identity 60 --min-period 5 --max-period 5 -f text");
+    assert!(columns.ends_with("\n\n 1 AGGCT 5\n    ||\n 6 ACGCT 10\n    ||\n11 ACCCT 15\n\n"), "{columns}");
+    let edit = folder.output("tandem e.fa --model edit --min-period 5 -f text");
+    assert!(edit.ends_with("\n\n1 ACTTA 5\n  |   |\n6 GCTT- 9\n\n"), "{edit}");
+}
+
+#[test]
+fn text_shows_every_base_at_its_position() {
+    let mut dna = Dna::new(1);
+    let copies = [dna.random(230).repeat(3), dna.random(9).repeat(50), vec![b'A'; 150]].concat();
+    let letters = dna.mutated(&copies, 4);
+    let folder = Folder::with(&[("a.fa", &fasta(&[("a", &letters)]))]);
+    for model in ["arrays", "perfect", "columns", "hamming --max-period 12", "edit -k 3 --max-period 12"] {
+        let text = folder.output(&format!("tandem a.fa --model {model} -f text"));
+        let rows = text.lines().map(|line| line.split_whitespace().collect::<Vec<_>>());
+        let rows: Vec<_> = rows.filter(|row| row.len() == 3 && row[0].parse::<usize>().is_ok()).collect();
+        assert!(rows.len() > 50, "{model}");
+        for row in rows {
+            let (first, last): (usize, usize) = (row[0].parse().unwrap(), row[2].parse().unwrap());
+            assert_eq!(row[1].replace('-', "").as_bytes(), &letters[first - 1..last], "{model}");
+        }
+    }
+}
+
+#[test]
+fn the_consensus_of_columns_is_the_majority() {
+    let folder = Folder::with(&[("a.fa", b">a\nGATTCAGACTCAGACTCAGANTCA\n")]);
+    let text = folder.output("tandem a.fa --model columns -k 1 --min-copies 4");
+    assert_eq!(text, format!("{HEADER}a\t0\t24\t6\t4.00\t83.33\t1\t41\tGACTCA\n"));
+}
+
+#[test]
+fn each_limit_holds_at_its_edge() {
+    let folder = with_array();
+    let lines = |flags: String| table(&folder.output(&format!("tandem a.fa {flags}"))).len();
+    for (flag, kept, dropped) in [
+        ("--min-period", "7", "8"),
+        ("--max-period", "7", "6"),
+        ("--min-length", "57", "58"),
+        ("--min-copies", "8", "8.1"),
+        ("--min-identity", "96.4", "96.5"),
+        ("--min-score", "100", "101"),
+    ] {
+        assert_eq!([kept, dropped].map(|limit| lines(format!("{flag} {limit}"))), [1, 0], "{flag}");
+    }
+}
+
+#[test]
+fn a_low_least_length_finds_short_microsatellites() {
+    let folder = Folder::with(&[("a.fa", b">a\nGGTCGATTGCACACACACACACATTGAGCCTGGAT\n")]);
+    assert_eq!(folder.output("tandem a.fa"), HEADER);
+    assert_eq!(table(&folder.output("tandem a.fa -l 14"))[0][1..4], ["9", "23", "2"]);
+}
+
+#[test]
+fn regions_keep_their_coordinates_and_lower_case_can_be_skipped() {
+    let letters = [b"ca".repeat(20), b"NNNNNNNNNNNNNNNNNNNNNNNNN".to_vec(), b"GAT".repeat(20)].concat();
+    let folder = Folder::with(&[("a.fa", &fasta(&[("a", &letters)]))]);
+    for model in ["arrays", "perfect", "columns -l 30"] {
+        let spans = |flags: &str| {
+            let text = folder.output(&format!("tandem a.fa --model {model} --max-period 3 {flags}"));
+            table(&text).iter().map(|row| row[1..4].join(" ")).collect::<Vec<_>>()
+        };
+        assert_eq!(spans(""), ["0 40 2", "65 125 3"]);
+        assert_eq!(spans("--skip-lowercase"), ["65 125 3"]);
+        assert_eq!(spans("--region a:71-110"), ["70 110 3"]);
+    }
+}
+
+#[test]
+fn threads_and_instruction_sets_change_nothing() {
+    let folder = Folder::with(&[]);
+    for model in [
+        "arrays",
+        "perfect -l 16",
+        "columns -l 24",
+        "hamming --min-period 12",
+        "edit --min-period 14 --max-period 99",
+    ] {
+        assert!(
+            table(&folder.same_output_everywhere(&format!("tandem REAL --model {model}"))).len() > 50,
+            "{model}"
+        );
+    }
+}
+
+#[test]
+fn nothing_to_find_is_no_error() {
+    let folder = Folder::with(&[
+        ("a.fa", b">empty\n>one\nA\n>unknown\nNNNNNNNNNNNNNNNNNNNNNNNNNNNNNN\n"),
+        ("b.fa", b">b\n"),
+    ]);
+    for model in ["arrays", "perfect", "columns", "hamming", "edit"] {
+        assert_eq!(folder.output(&format!("tandem a.fa --model {model}")), HEADER);
+        assert_eq!(folder.output(&format!("tandem b.fa --model {model}")), HEADER);
+    }
+}
+
+#[test]
+fn wrong_usage_says_what_to_do() {
+    let folder = with_array();
+    folder.refuses("tandem a.fa -k 2", 2, &["--model columns"]);
+    folder.refuses("tandem a.fa --max-period 100001", 2, &["at most 100000"]);
+    folder.refuses("tandem a.fa --min-period 3000", 2, &["raise --max-period"]);
+    folder.refuses("tandem a.fa --min-period 0", 2, &["--min-period"]);
+    folder.refuses("tandem a.fa --model edit -k 5 --max-period 4", 2, &["lower -k"]);
+    folder.refuses("tandem a.fa --min-identity 0.9", 2, &["fraction"]);
+    folder.refuses("tandem a.fa --min-copies 1", 2, &["1.8"]);
+    folder.refuses("tandem missing.fa", 1, &["missing.fa"]);
+}
