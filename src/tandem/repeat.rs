@@ -77,15 +77,14 @@ impl Repeat {
         }
     }
 
-    /// Appends `period` upper-case letters. Without gaps each is the commonest of its column, the
-    /// earliest on a tie; a repeat with edits gives its first copy.
+    /// Appends `period` upper-case letters. Each is the commonest of its column, the earliest on a
+    /// tie. Single repeats give their first copy, as a line of them may drift away from any unit.
     pub fn append_consensus(&self, genome: &Genome, out: &mut Vec<u8>) {
         let (Range { start, end }, period) = (self.offsets.clone(), self.period);
         let is_first_copy = match &self.shape {
             Shape::Array(fit) => return out.extend_from_slice(&fit.consensus),
-            Shape::Edit { .. } => true,
-            Shape::Columns if self.errors == 0 => true,
-            Shape::Columns | Shape::Hamming => end - start <= 2 * period,
+            Shape::Columns => self.errors == 0 || end - start == 2 * period,
+            Shape::Hamming | Shape::Edit { .. } => true,
         };
         if is_first_copy {
             return append_letters(genome, start..start + period, out);

@@ -6,6 +6,7 @@
 //! their extensions, and is never wrong to.
 
 mod columns;
+mod lines;
 #[cfg(test)]
 mod oracle;
 mod perfect;

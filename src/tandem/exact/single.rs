@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::waves::{Origin, Waves};
+use super::lines::{Joiner, Line};
 use super::{Task, grid_without_gaps};
 use crate::simd::Level;
 use crate::tandem::repeat::Shape;
@@ -16,21 +16,6 @@ use crate::tandem::{Grid, Hits, Model, Repeat};
 
 /// Starts in the first step of following a line past its chunk.
 const FIRST_STEP: usize = 64;
-
-#[derive(Clone, Debug)]
-struct Line {
-    starts: Range<usize>,
-    end: usize,
-    errors: usize,
-}
-
-impl Line {
-    fn absorb(&mut self, other: &Self) {
-        self.starts = self.starts.start.min(other.starts.start)..self.starts.end.max(other.starts.end);
-        self.end = self.end.max(other.end);
-        self.errors = self.errors.min(other.errors);
-    }
-}
 
 pub fn find(task: &Task, hits: &mut Hits, repeats: &mut Vec<Repeat>) {
     let Task { stretch, options, ref starts } = *task;
@@ -76,26 +61,22 @@ fn follow(task: &Task, first_period: usize, lines: &mut [Vec<Line>], hits: &mut 
 
 /// The lines of each period of one level, cut to the task's starts.
 fn lines_within(task: &Task, periods: Range<usize>, hits: &mut Hits) -> Vec<Vec<Line>> {
-    let budgets: Vec<usize> = periods.clone().map(|period| task.options.error_budget(period)).collect();
-    let (max_errors, has_gaps) = (budgets[budgets.len() - 1], task.options.model == Model::Edit);
-    let (grid, reach) = if has_gaps {
-        let grid = grid_with_gaps(periods.clone(), max_errors);
-        (grid.clone(), grid.step * (max_errors + 1))
+    let max_errors = task.options.error_budget(periods.end - 1);
+    let (grid, reach) = if task.options.model == Model::Edit {
+        grid_with_gaps(&periods, max_errors)
     } else {
         let grid = grid_without_gaps(periods.clone(), max_errors);
         (grid.clone(), grid.step)
     };
     task.scan(&grid, reach, hits);
 
-    let lines = vec![Vec::new(); periods.len()];
-    let mut joiner = Joiner { periods, budgets, lines, before: Waves::default(), after: Waves::default() };
+    let mut joiner = Joiner::new(task, periods, reach);
     Level::best().vectorize(
         #[inline(always)]
         || {
             for (anchor, shifts) in hits.by_anchor() {
                 for shift in shifts {
-                    let origin = Origin { stretch: task.stretch, anchor, shift, max_errors, has_gaps };
-                    joiner.add_repeats_through(origin, task.starts_near(anchor, reach));
+                    joiner.add_hit(anchor, shift);
                 }
             }
         },
@@ -103,69 +84,12 @@ fn lines_within(task: &Task, periods: Range<usize>, hits: &mut Hits) -> Vec<Vec<
     joiner.lines
 }
 
-/// A grid on which any first copy holds k + 1 windows that do not overlap. One of them is free of
-/// edits, and lies within k of the period from its twin.
-fn grid_with_gaps(periods: Range<usize>, max_edits: usize) -> Grid {
-    let step = ((periods.start + 1) / (max_edits + 2)).max(1);
+/// The edits leave a run of a (k + 1)th of the first copy whole, within k of the period from its
+/// twin. Returns a grid that has a window in the first such run, and how far from a start that can be.
+fn grid_with_gaps(periods: &Range<usize>, max_edits: usize) -> (Grid, usize) {
+    let run = (periods.start / (max_edits + 1)).max(1);
     let shifts = periods.start.saturating_sub(max_edits).max(1)..periods.end + max_edits;
-    Grid { periods: shifts, step, width: step.min(Grid::MAX_WIDTH), max_mismatches: 0 }
-}
-
-/// Joins the waves on both sides of an anchor into repeats, and the repeats into lines.
-struct Joiner {
-    periods: Range<usize>,
-    budgets: Vec<usize>,
-    lines: Vec<Vec<Line>>,
-    before: Waves,
-    after: Waves,
-}
-
-impl Joiner {
-    #[inline(always)]
-    fn add_repeats_through(&mut self, origin: Origin, starts: Range<usize>) {
-        let Origin { anchor, shift, max_errors, .. } = origin;
-        self.before.spread::<false>(origin, anchor - starts.start);
-        self.after.spread::<true>(origin, shift + max_errors);
-        let (before, after) = (&self.before, &self.after);
-        for drift in before.drifts(max_errors) {
-            let period = shift.wrapping_add_signed(-drift);
-            if !self.periods.contains(&period) {
-                continue;
-            }
-            let (index, length) = (period - self.periods.start, period as isize);
-            let budget = self.budgets[index];
-            // The first copy has some rows before the anchor, and the rest of its length after it.
-            let least_before = (anchor + 1 - starts.end) as isize;
-            for errors in drift.unsigned_abs()..=budget {
-                let (most, spare) = (before.rows(errors, drift).min(length), budget - errors);
-                let least = least_before.max(-drift).max(length - after.furthest(spare));
-                if least > most {
-                    continue;
-                }
-                let fewest_after =
-                    (0..spare).take_while(|&errors| after.furthest(errors) < length - most).count();
-                let ends = after.drifts(spare).filter_map(|drift| {
-                    let rows = after.rows(spare, drift).min(length - least);
-                    (rows >= (length - most).max(-drift)).then_some(rows + drift)
-                });
-                let starts = anchor - most as usize..anchor + 1 - least as usize;
-                if let Some(end) = ends.max().map(|bases| anchor + shift + bases as usize) {
-                    insert(&mut self.lines[index], Line { starts, end, errors: errors + fewest_after });
-                }
-            }
-        }
-    }
-}
-
-/// Keeps `lines` ordered and apart. A new line belongs at or near their end.
-#[inline(always)]
-fn insert(lines: &mut Vec<Line>, mut line: Line) {
-    let mut at = lines.len();
-    while at > 0 && lines[at - 1].starts.end >= line.starts.start {
-        at -= 1;
-        if lines[at].starts.start <= line.starts.end {
-            line.absorb(&lines.remove(at));
-        }
-    }
-    lines.insert(at, line);
+    let grid = Grid { periods: shifts, ..grid_without_gaps(run..run + 1, 0) };
+    let reach = max_edits * run + grid.step;
+    (grid, reach)
 }

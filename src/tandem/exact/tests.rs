@@ -24,7 +24,7 @@ fn fibonacci(length: usize) -> Vec<u8> {
 
 /// Random, two-letter, Fibonacci, periodic and gappy texts.
 fn texts(max_length: usize) -> impl Strategy<Value = Vec<u8>> {
-    (any::<u64>(), 0..6, 0..max_length, 1..max_length / 2).prop_map(|(seed, kind, length, period)| {
+    (any::<u64>(), 0..7, 0..max_length, 1..max_length / 2).prop_map(|(seed, kind, length, period)| {
         let mut dna = Dna::new(seed);
         let mut periodic = |period: usize, percent: u32| {
             let array: Vec<u8> = dna.random(period).into_iter().cycle().take(length).collect();
@@ -36,6 +36,8 @@ fn texts(max_length: usize) -> impl Strategy<Value = Vec<u8>> {
             2 => fibonacci(length + period).split_off(period),
             3 => periodic(period, 3),
             4 => periodic(period % 7 + 1, 6),
+            5 => [periodic(period % 12 + 1, 0), periodic(3, 0)].concat()[period.min(length)..][..length]
+                .to_vec(),
             _ => {
                 let mut text = periodic(period % 9 + 1, 3);
                 text.iter_mut().skip(period).take(1 << (seed % 5)).for_each(|letter| *letter = b'N');
