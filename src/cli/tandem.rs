@@ -17,6 +17,9 @@ Examples:
   refrain tandem genome.fa -o arrays.bed
   refrain tandem locus.fa --model columns -k 2 --min-length 30 -f text";
 
+/// A shorter array may have too few matches for a seed.
+const SHORTEST_SURE_ARRAY: usize = 20;
+
 /// Report tandem repeats: copies that follow each other
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -102,6 +105,11 @@ pub fn run(flags: Flags) -> Result<()> {
     flags.common.run(&[&flags.file], |genomes, output, reporter| {
         let genome = &genomes[0];
         reporter.note(&describe_options(&options));
+        if options.model == Model::Arrays && options.min_score < perfect_score(SHORTEST_SURE_ARRAY) {
+            reporter.warn(&format!(
+                "arrays under {SHORTEST_SURE_ARRAY} bases may be missed; --model perfect finds all that have no errors"
+            ));
+        }
         let writer = RepeatWriter::new(format, genome);
         writer.write_header(output)?;
         let summary = tandem(genome, &options, genome.offsets(), &reporter.progress, |starts, repeats| {

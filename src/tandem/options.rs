@@ -54,7 +54,7 @@ impl Model {
                 max_errors: 0,
                 min_copies: Options::MIN_COPIES,
                 min_score: ARRAY_SCORE,
-                chunk: 1 << 18,
+                chunk: 1 << 19,
                 ..exact
             },
             Self::Perfect => Options { max_errors: 0, max_period: usize::MAX, ..exact },

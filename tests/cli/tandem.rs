@@ -1,6 +1,6 @@
 //! `refrain tandem`.
 
-use crate::dna::Dna;
+use crate::dna::{Dna, reverse_complement};
 use crate::harness::{Folder, fasta, table};
 
 const HEADER: &str = "#chrom\tstart\tend\tperiod\tcopies\tidentity\terrors\tscore\tconsensus\n";
@@ -134,7 +134,9 @@ fn each_limit_holds_at_its_edge() {
 fn a_low_least_length_finds_short_microsatellites() {
     let folder = Folder::with(&[("a.fa", b">a\nGGTCGATTGCACACACACACACATTGAGCCTGGAT\n")]);
     assert_eq!(folder.output("tandem a.fa"), HEADER);
-    assert_eq!(table(&folder.output("tandem a.fa -l 14"))[0][1..4], ["9", "23", "2"]);
+    let outcome = folder.run("tandem a.fa -l 14 -q");
+    assert_eq!(table(&outcome.stdout)[0][1..4], ["9", "23", "2"]);
+    assert!(outcome.stderr.contains("--model perfect"), "{}", outcome.stderr);
 }
 
 #[test]
@@ -170,6 +172,27 @@ fn threads_and_instruction_sets_change_nothing() {
 }
 
 #[test]
+fn the_other_strand_has_the_same_repeats_mirrored() {
+    let mut dna = Dna::new(2);
+    let satellite = dna.random(37).repeat(300);
+    let letters = [dna.random(60_000), dna.substituted(&satellite, 1), dna.random(10_000)].concat();
+    let mirrored = reverse_complement(&letters);
+    let folder = Folder::with(&[("a.fa", &fasta(&[("a", &letters)])), ("b.fa", &fasta(&[("b", &mirrored)]))]);
+    for model in ["perfect", "columns -k 3", "hamming"] {
+        let [forward, mut reverse] = ["a.fa", "b.fa"].map(|file| {
+            let text = folder.output(&format!("tandem {file} --model {model}"));
+            let numbers = |row: &Vec<&str>| [1, 2, 3, 6].map(|column| row[column].parse::<usize>().unwrap());
+            table(&text).iter().map(numbers).collect::<Vec<_>>()
+        });
+        for [start, end, ..] in &mut reverse {
+            (*start, *end) = (letters.len() - *end, letters.len() - *start);
+        }
+        reverse.sort_unstable();
+        assert!(forward.len() > 10_000 && forward == reverse, "{model}");
+    }
+}
+
+#[test]
 fn nothing_to_find_is_no_error() {
     let folder = Folder::with(&[
         ("a.fa", b">empty\n>one\nA\n>unknown\nNNNNNNNNNNNNNNNNNNNNNNNNNNNNNN\n"),
@@ -191,5 +214,6 @@ fn wrong_usage_says_what_to_do() {
     folder.refuses("tandem a.fa --model edit -k 5 --max-period 4", 2, &["lower -k"]);
     folder.refuses("tandem a.fa --min-identity 0.9", 2, &["fraction"]);
     folder.refuses("tandem a.fa --min-copies 1", 2, &["1.8"]);
-    folder.refuses("tandem missing.fa", 1, &["missing.fa"]);
+    folder.refuses("tandem missing.fa -o out.bed", 1, &["missing.fa"]);
+    assert_eq!(folder.names(), ["a.fa"]);
 }

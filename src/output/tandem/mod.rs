@@ -14,6 +14,9 @@ use super::fields::Percent;
 use crate::sequence::{Genome, Span};
 use crate::tandem::Repeat;
 
+/// Bounds the text in memory. A line may spell out its repeat, and thousands may cover one array.
+const BATCH_BASES: usize = 1 << 23;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum RepeatFormat {
     Bed,
@@ -57,7 +60,8 @@ impl<'a> RepeatWriter<'a> {
             RepeatFormat::Text => text::render,
             RepeatFormat::Trf => return self.write_trf(starts, repeats, output),
         };
-        output.write_records(repeats, |repeat, out| render(&self.place(repeat), out))
+        batches(repeats, |repeat| repeat.offsets.len())
+            .try_for_each(|batch| output.write_records(batch, |repeat, out| render(&self.place(repeat), out)))
     }
 
     /// A record's name belongs to the range that holds its first base.
@@ -67,9 +71,11 @@ impl<'a> RepeatWriter<'a> {
         let mut lines: Vec<_> =
             names.chain(repeats.iter().map(|repeat| (repeat.offsets.start, Some(repeat)))).collect();
         lines.sort_by_key(|&(offset, _)| offset);
-        output.write_records(&lines, |&(offset, repeat), out| match repeat {
-            Some(repeat) => trf::render(&self.place(repeat), out),
-            None => trf::render_record(self.record(offset), out),
+        batches(&lines, |(_, repeat)| repeat.map_or(0, |repeat| repeat.offsets.len())).try_for_each(|batch| {
+            output.write_records(batch, |&(offset, repeat), out| match repeat {
+                Some(repeat) => trf::render(&self.place(repeat), out),
+                None => trf::render_record(self.record(offset), out),
+            })
         })
     }
 
@@ -80,6 +86,17 @@ impl<'a> RepeatWriter<'a> {
     fn place(&self, repeat: &'a Repeat) -> Placed<'a> {
         Placed { genome: self.genome, repeat, span: self.genome.span(repeat.offsets.clone()) }
     }
+}
+
+/// Cuts `lines` after every [`BATCH_BASES`].
+fn batches<Line>(lines: &[Line], bases: impl Fn(&Line) -> usize) -> impl Iterator<Item = &[Line]> {
+    let mut total = 0;
+    lines.split_inclusive(move |line| {
+        total += bases(line);
+        let is_full = total >= BATCH_BASES;
+        total = if is_full { 0 } else { total };
+        is_full
+    })
 }
 
 /// A repeat in the coordinates of its record.

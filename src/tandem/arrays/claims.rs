@@ -10,6 +10,7 @@ use crate::tandem::stretch::Stretch;
 /// By how many mismatches a longer period must beat an array's own, to rule out luck.
 const LUCK: f32 = 4.0;
 
+/// Enough to tell a higher order from luck in an array of any length.
 const MAX_COLUMNS: usize = 1024;
 
 struct Claim {

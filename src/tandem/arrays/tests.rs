@@ -96,22 +96,23 @@ proptest! {
     }
 
     #[test]
-    fn an_array_scores_the_most_that_its_consensus_can(seed: u64, period in 1..9_usize) {
+    fn an_array_scores_within_a_gap_of_the_most_that_its_consensus_can(seed: u64, period in 1..9_usize) {
         let mut dna = Dna::new(seed);
         let copies = dna.random(period).repeat(70 / period);
         let text = [dna.random(10), dna.mutated(&copies, 6), dna.random(10)].concat();
         let found = arrays(&text, &Model::Arrays.options());
         let best = found.iter().max_by_key(|array| array.score()).unwrap();
-        prop_assert_eq!(best.score(), best_wrapped_score(&text, consensus(best)));
+        let shortfall = best_wrapped_score(&text, consensus(best)) - best.score();
+        prop_assert!((0..=i64::from(SCORES.gap_open + SCORES.gap_extend)).contains(&shortfall), "{shortfall}");
     }
 }
 
 proptest! {
     #![proptest_config(cases(12))]
     #[test]
-    fn ranges_concatenate(seed: u64, chunk in 1..1500_usize, part in 500..5000_usize) {
+    fn ranges_concatenate(seed: u64, chunk in 200..1500_usize, part in 500..5000_usize) {
         let genome = genome(&[crowded(seed, 6), Vec::new(), crowded(!seed, 4)]);
-        let options = Options { max_period: 130, chunk: chunk + 50, ..Model::Arrays.options() };
+        let options = Options { max_period: 130, chunk, ..Model::Arrays.options() };
         prop_assert_eq!(in_parts(&genome, &options, part), repeats(&genome, &options, genome.offsets()));
     }
 

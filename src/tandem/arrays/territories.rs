@@ -1,0 +1,69 @@
+//! Cutting the input into parts that can be searched alone.
+//!
+//! The search for arrays is greedy, so it cannot stop and resume just anywhere. A *cut* is a place
+//! that no array crosses, and a *territory* lies between two cuts. Cuts follow from their
+//! surroundings alone, so every run agrees on them, whatever range it reports.
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+
+use super::Array;
+use super::finder::Finder;
+use crate::run::chunks;
+use crate::tandem::Options;
+use crate::tandem::stretch::{Stretch, Stretches};
+
+/// Arrays that end this near a place rule out a cut there, as they might have gone on.
+const CUT_CLEARANCE: usize = 100;
+
+/// A search that reaches so far to both sides of a place sees any array that crosses it.
+const REACH_COPIES: usize = 3;
+const REACH_BASES: usize = 1000;
+
+/// Chunks grow with a longer reach, so that looking for cuts stays a small part of the work.
+const REACH_PER_CHUNK: usize = 1 << 15;
+
+/// The territories that overlap `starts`. Each chunk of the input has a cut near its start, or none.
+pub fn overlapping(stretches: &Stretches, options: &Options, starts: &Range<usize>) -> Vec<Range<usize>> {
+    let all = stretches.genome.offsets();
+    let reach = REACH_COPIES * options.max_period + REACH_BASES;
+    let chunks = chunks(all.clone(), options.chunk * reach.div_ceil(REACH_PER_CHUNK));
+    let cut = |finder: &mut Finder, chunk: &Range<usize>| cut_in(stretches, finder, chunk, reach);
+
+    let first = chunks.partition_point(|chunk| chunk.end <= starts.start);
+    let last = chunks.partition_point(|chunk| chunk.start < starts.end);
+    let mut cuts: Vec<usize> =
+        chunks[first..last].par_iter().map_init(|| Finder::new(options), cut).flatten().collect();
+    let finder = &mut Finder::new(options);
+    if cuts.first().is_none_or(|&cut| cut > starts.start) {
+        let earlier = chunks[..first].iter().rev().find_map(|chunk| cut(finder, chunk));
+        cuts.insert(0, earlier.unwrap_or(all.start));
+    }
+    if cuts.last().is_some_and(|&cut| cut < starts.end) {
+        cuts.push(chunks[last..].iter().find_map(|chunk| cut(finder, chunk)).unwrap_or(all.end));
+    }
+    cuts.windows(2).map(|cuts| cuts[0]..cuts[1]).collect()
+}
+
+/// A record's end or a gap if one is at hand, or else the first place within `reach` of the start of
+/// `chunk` that no array crosses.
+fn cut_in(stretches: &Stretches, finder: &mut Finder, chunk: &Range<usize>, reach: usize) -> Option<usize> {
+    let places = chunk.start..chunk.end.min(chunk.start + reach);
+    let stretch = match stretches.within(&places).next() {
+        Some((stretch, _)) if stretch.start < places.start => stretch,
+        _ => return Some(places.start),
+    };
+    if stretch.end < chunk.end {
+        return Some(stretch.end);
+    }
+    let surroundings =
+        stretch.start.max(places.start.saturating_sub(reach))..stretch.end.min(places.end + reach);
+    let mut place = places.start;
+    for offsets in finder.find(Stretch::new(stretches.genome, surroundings)).iter().map(Array::offsets) {
+        if offsets.start < place + CUT_CLEARANCE {
+            place = place.max(offsets.end + CUT_CLEARANCE);
+        }
+    }
+    places.contains(&place).then_some(place)
+}
