@@ -29,7 +29,7 @@ const SCORE_MARGIN: i64 = 20;
 
 /// The least evidence, in percent of the least score and of the period. The first keeps out two
 /// short copies that are alike by chance, and the second most neighbours from a dispersed family.
-const EVIDENCE_BY_SCORE: i64 = 40;
+const EVIDENCE_BY_SCORE: i64 = 44;
 const EVIDENCE_BY_PERIOD: i64 = 70;
 
 pub struct Grower<'a> {
