@@ -10,12 +10,14 @@ mod extend;
 mod find;
 mod index;
 mod input;
+mod mask;
 mod output;
 mod run;
 mod search;
 mod seed;
 mod sequence;
 mod simd;
+mod tandem;
 #[cfg(test)]
 mod testing;
 
@@ -36,4 +38,5 @@ pub mod kernels {
     pub use crate::seed::{SeedKeys, SeedSet, TagKeys};
     pub use crate::sequence::{Genome, GenomeBuilder, Ray, Strand, Strands};
     pub use crate::simd::Level;
+    pub use crate::tandem::{Grid, Hits, Model, tandem};
 }

@@ -65,15 +65,24 @@ pub struct PairInputs {
 impl PairInputs {
     pub fn paths(&self) -> Result<Vec<&Path>> {
         let paths: Vec<&Path> = [Some(&*self.target), self.query.as_deref()].into_iter().flatten().collect();
-        ensure!(
-            paths.iter().filter(|path| is_stdin(path)).count() <= 1,
-            usage_error("only one input can be standard input; give - once to compare it with itself")
-        );
+        check_one_stdin(&paths)?;
         Ok(paths)
     }
 }
 
+pub fn check_one_stdin(paths: &[&Path]) -> Result<()> {
+    ensure!(
+        paths.iter().filter(|path| is_stdin(path)).count() <= 1,
+        usage_error("only one input can be standard input; give - once")
+    );
+    Ok(())
+}
+
 impl CommonFlags {
+    pub fn writes_summary(&self) -> bool {
+        self.run.summary.is_some()
+    }
+
     /// The format that the output's extension names, if any.
     pub fn format_by_extension<Format: ValueEnum>(&self) -> Option<Format> {
         Format::from_str(&format_extension(self.output.as_ref()?)?, false).ok()

@@ -99,8 +99,6 @@ fn plot_sequences(
 
     reporter.progress.begin("drawing", 0);
     if let Some(segments) = &mut outputs.segments {
-        // Even an empty .gz needs its header.
-        segments.write(b"")?;
         segments.write_records(&found.segments, |segment, out| render_segment(sides, segment, out))?;
     }
     match &mut outputs.integral {

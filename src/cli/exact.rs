@@ -106,18 +106,12 @@ fn write_pairs(
     reporter: &Reporter,
 ) -> Result<usize> {
     let mut count = 0;
-    exact(
-        inputs,
-        plan,
-        &Runs::from_iter([shard.offsets(inputs.query)]),
-        &reporter.progress,
-        &mut |matches| {
-            count += matches.len();
-            output.write_records(matches, |found: &Match, out| {
-                found.with_pair(|pair| format.render(inputs, pair, out))
-            })
-        },
-    )?;
+    exact(inputs, plan, &Runs::of(shard.offsets(inputs.query)), &reporter.progress, &mut |matches| {
+        count += matches.len();
+        output.write_records(matches, |found: &Match, out| {
+            found.with_pair(|pair| format.render(inputs, pair, out))
+        })
+    })?;
     Ok(count)
 }
 

@@ -6,12 +6,14 @@ mod exact;
 mod find;
 mod grant;
 mod manuals;
+mod mask;
 mod memory;
 mod report;
 mod resources;
 mod search;
 mod shard;
 mod signals;
+mod tandem;
 
 use std::ffi::OsString;
 
@@ -32,8 +34,10 @@ struct Cli {
 enum Command {
     Find(find::Flags),
     Exact(exact::Flags),
+    Tandem(tandem::Flags),
     Search(search::Flags),
     Dotplot(dotplot::Flags),
+    Mask(mask::Flags),
     Completions(manuals::CompletionsFlags),
     Man(manuals::ManFlags),
 }
@@ -48,8 +52,10 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
     match Cli::try_parse_from(arguments)?.command {
         Command::Find(flags) => find::run(flags),
         Command::Exact(flags) => exact::run(flags),
+        Command::Tandem(flags) => tandem::run(flags),
         Command::Search(flags) => search::run(flags),
         Command::Dotplot(flags) => dotplot::run(flags),
+        Command::Mask(flags) => mask::run(flags),
         Command::Completions(flags) => manuals::completions(flags, Cli::command()),
         Command::Man(flags) => manuals::man(flags, Cli::command()),
     }

@@ -3,15 +3,14 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::{ArgGroup, Args};
 use serde_json::json;
 
-use super::common::{CommonFlags, StrandFlag, describe, read_genomes};
+use super::common::{CommonFlags, StrandFlag, check_one_stdin, describe, read_genomes};
 use super::memory::MemoryFlag;
 use super::report::{Reporter, counted, grouped};
 use super::shard::ShardFlag;
-use super::usage_error;
 use crate::input::{Selection, Tally, display_name, is_stdin, read_alignment, read_patterns, read_variants};
 use crate::output::OccurrenceTable;
 use crate::search::{Pattern, Plan, Population, search};
@@ -120,10 +119,7 @@ impl Flags {
     fn inputs(&self) -> Result<Vec<&Path>> {
         let named = [&self.reference, &self.aligned, &self.vcf, &self.patterns].map(Option::as_deref);
         let paths: Vec<&Path> = named.into_iter().chain([self.sample_file()]).flatten().collect();
-        ensure!(
-            paths.iter().filter(|path| is_stdin(path)).count() <= 1,
-            usage_error("only one input can be standard input")
-        );
+        check_one_stdin(&paths)?;
         Ok(paths)
     }
 

@@ -62,14 +62,8 @@ fn run(inputs: Inputs, plan: &Plan, shard_count: usize) -> Vec<Match> {
             matches.extend_from_slice(batch);
             Ok(())
         };
-        exact(
-            inputs,
-            plan,
-            &Runs::from_iter([shard.offsets(inputs.query)]),
-            &Progress::default(),
-            &mut collect,
-        )
-        .unwrap();
+        exact(inputs, plan, &Runs::of(shard.offsets(inputs.query)), &Progress::default(), &mut collect)
+            .unwrap();
     }
     matches
 }

@@ -10,6 +10,7 @@ use needletail::parser::{FastaReader, FastqReader, FastxReader};
 
 use super::letters::Alphabet;
 use super::sniff::{Format, HEAD, sniff};
+use super::style::Outline;
 use super::tidy::{Tidy, push_bases, record_name};
 use super::{BUFFER, Bytes, compression, display_name, is_stdin, peek, source};
 use crate::sequence::GenomeBuilder;
@@ -20,6 +21,11 @@ pub trait Records {
     /// The next letters and gap signs of the last record, in their own case.
     fn push(&mut self, letters: &[u8]);
     fn names(&self) -> impl Iterator<Item = &[u8]>;
+
+    /// Where to note whole headers and the widths of lines, if they are wanted.
+    fn outline(&mut self) -> Option<&mut Outline> {
+        None
+    }
 }
 
 impl Records for GenomeBuilder {
@@ -86,6 +92,10 @@ fn parse(
     let start = sniff(&head, alphabet)?;
     io::copy(&mut text.by_ref().take(start.skipped_bytes as u64), &mut io::sink())?;
 
+    if let Some(outline) = records.outline() {
+        let skipped = head[..start.skipped_bytes].split(|byte| b"\r\n".contains(byte));
+        outline.comments = skipped.filter(|line| line.trim_ascii_start().starts_with(b";")).count();
+    }
     let gap_signs = match start.format {
         Format::Fasta => {
             read_fasta(Tidy::new(text, alphabet, start.skipped_lines + 1, fallback_name), records)?
@@ -98,6 +108,7 @@ fn parse(
 
 /// Returns the number of gap signs.
 fn read_fasta(mut tidy: Tidy, records: &mut impl Records) -> Result<u64> {
+    *tidy.outline() = records.outline().map(std::mem::take);
     let mut reader = FastaReader::with_capacity(&mut tidy, 4 * BUFFER);
     while let Some(piece) = reader.next() {
         let piece = piece.map_err(|error| anyhow!(error.msg))?;
@@ -109,6 +120,9 @@ fn read_fasta(mut tidy: Tidy, records: &mut impl Records) -> Result<u64> {
         }
     }
     drop(reader);
+    if let (Some(kept), Some(noted)) = (records.outline(), tidy.outline().take()) {
+        *kept = noted;
+    }
     Ok(tidy.gaps())
 }
 
@@ -138,6 +152,10 @@ fn read_fastq(
         push_bases(record.raw_seq(), alphabet, &mut bases, &mut gaps)
             .with_context(|| format!("line {}", line + 1))?;
         records.push(&bases);
+        if let Some(outline) = records.outline() {
+            outline.start_record(record.id().trim_ascii_start());
+            outline.add_line(bases.len());
+        }
     }
     Ok(gaps)
 }

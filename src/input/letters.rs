@@ -46,15 +46,16 @@ pub fn kind(byte: u8) -> Kind {
     KINDS[usize::from(byte)]
 }
 
+/// Whether all are A, C, G, T or N, in either case. With no early exit, the test runs in vectors.
+pub fn are_plain(letters: &[u8]) -> bool {
+    letters
+        .iter()
+        .fold(true, |all, byte| all & b"ACGTN".iter().fold(false, |any, &base| any | (byte & !0x20 == base)))
+}
+
 /// Where the first byte that no line of DNA may hold stands.
 pub fn first_foreign(letters: &[u8]) -> Option<usize> {
-    // A test with no early exit runs in vectors, and clears nearly every block of a genome.
-    let is_plain = |block: &[u8]| {
-        block.iter().fold(true, |all, byte| {
-            all & b"ACGTN".iter().fold(false, |any, &base| any | (byte & !0x20 == base))
-        })
-    };
-    let mut blocks = letters.chunks(BLOCK).enumerate().filter(|(_, block)| !is_plain(block));
+    let mut blocks = letters.chunks(BLOCK).enumerate().filter(|(_, block)| !are_plain(block));
     blocks.find_map(|(index, block)| {
         Some(index * BLOCK + block.iter().position(|&byte| kind(byte) == Kind::Foreign)?)
     })

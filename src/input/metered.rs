@@ -7,6 +7,7 @@ use anyhow::Result;
 
 use super::fasta::{Records, read_records};
 use super::letters::Alphabet;
+use super::style::{Outline, Style};
 use crate::sequence::{Genome, GenomeBuilder};
 
 /// A genome, and what its owner should know about the file.
@@ -35,15 +36,25 @@ impl Meter {
 
     /// Reads a path, or standard input for `-`. Errors and warnings name the file.
     pub fn read_genome(&self, path: &Path) -> Result<Loaded> {
-        let mut metered = Metered { meter: self, builder: GenomeBuilder::default(), counted: 0 };
+        Ok(self.read(path, None)?.0)
+    }
+
+    /// For a file that is to be written out again.
+    pub fn read_styled(&self, path: &Path) -> Result<(Loaded, Style)> {
+        self.read(path, Some(Style::default())).map(|(loaded, style)| (loaded, style.unwrap_or_default()))
+    }
+
+    fn read(&self, path: &Path, style: Option<Style>) -> Result<(Loaded, Option<Style>)> {
+        let mut metered = Metered { meter: self, builder: GenomeBuilder::default(), style, counted: 0 };
         let warnings = read_records(path, Alphabet::Dna, &mut metered)?.warnings(path);
-        Ok(Loaded { genome: metered.builder.finish(), warnings })
+        Ok((Loaded { genome: metered.builder.finish(), warnings }, metered.style))
     }
 }
 
 struct Metered<'a> {
     meter: &'a Meter,
     builder: GenomeBuilder,
+    style: Option<Style>,
     /// The bytes of `builder` that the meter has been told of.
     counted: usize,
 }
@@ -67,6 +78,9 @@ impl Records for Metered<'_> {
     }
 
     fn push(&mut self, letters: &[u8]) {
+        if let Some(style) = self.style.as_mut().filter(|_| self.meter.overflow().is_none()) {
+            style.rare_letters.push(self.builder.end(), letters);
+        }
         self.builder.push(letters);
         self.meter.bases.fetch_add(letters.len(), Relaxed);
         self.count();
@@ -74,5 +88,9 @@ impl Records for Metered<'_> {
 
     fn names(&self) -> impl Iterator<Item = &[u8]> {
         self.builder.names()
+    }
+
+    fn outline(&mut self) -> Option<&mut Outline> {
+        self.style.as_mut().map(|style| &mut style.outline)
     }
 }

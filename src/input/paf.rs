@@ -12,7 +12,7 @@ use crate::sequence::Strand;
 /// No record is longer, and sums of such lengths cannot overflow.
 const MAX_NUMBER: u64 = 1 << 40;
 
-const COLUMNS: usize = 12;
+pub(super) const COLUMNS: usize = 12;
 
 /// One of the two stretches of an alignment.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -64,7 +64,7 @@ fn parse(bytes: Bytes, mut take: impl FnMut(Record) -> Result<()>) -> Result<u64
 }
 
 /// Blanks serve as well as tabs, if the line has no tab: no name holds one.
-fn fields(line: &[u8]) -> impl Iterator<Item = &[u8]> {
+pub(super) fn fields(line: &[u8]) -> impl Iterator<Item = &[u8]> {
     let has_tabs = line.contains(&b'\t');
     let separator = if has_tabs { b'\t' } else { b' ' };
     let mut rest = Some(line);
@@ -83,7 +83,7 @@ fn is_header(line: &[u8]) -> bool {
 }
 
 /// `None` for a query that is listed as unmapped.
-fn parse_line(line: &[u8]) -> Result<Option<Record<'_>>> {
+pub(super) fn parse_line(line: &[u8]) -> Result<Option<Record<'_>>> {
     let mut fields = fields(line);
     let mut columns = [&b""[..]; COLUMNS];
     let count = columns.iter_mut().zip(&mut fields).map(|(column, field)| *column = field).count();

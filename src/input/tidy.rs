@@ -9,6 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 use memchr::memchr2;
 
 use super::letters::{Alphabet, BYTE_ORDER_MARK, Kind, kind, refusal};
+use super::style::Outline;
 use super::{Bytes, read_buffered};
 use crate::simd::{Kernel, Level, Simd};
 
@@ -59,6 +60,9 @@ struct Cleaner {
     /// The name for bases that come before any header; taken by the first record.
     fallback_name: Option<Vec<u8>>,
     gaps: u64,
+    /// Only if the file is to be written out again.
+    outline: Option<Outline>,
+    line_width: usize,
     /// Strict FASTA not yet handed on. It always stops within a line of bases.
     clean: Vec<u8>,
 }
@@ -71,7 +75,12 @@ impl Cleaner {
                 (Place::Mark(seen), _) => self.continue_mark(seen, byte)?,
                 (_, b'\r' | b'\n') => self.end_line(byte)?,
                 (Place::LineStart, _) => self.start_line(byte),
-                (Place::Bases, _) => self.copy_bases(simd, bytes)?,
+                (Place::Bases, _) => {
+                    let before = self.clean.len();
+                    let used = self.copy_bases(simd, bytes)?;
+                    self.line_width += self.clean.len() - before;
+                    used
+                }
                 (Place::Comment, _) => first_line(bytes).len(),
                 (Place::Header, _) => {
                     let line = first_line(bytes);
@@ -102,6 +111,7 @@ impl Cleaner {
         }
         if let Some(name) = self.fallback_name.take() {
             start_record(&mut self.clean, &name);
+            self.outline.iter_mut().for_each(|outline| outline.start_record(&name));
         }
         0
     }
@@ -116,6 +126,13 @@ impl Cleaner {
 
     #[inline(always)]
     fn end_line(&mut self, byte: u8) -> Result<usize> {
+        let width = std::mem::take(&mut self.line_width);
+        match (&mut self.outline, self.place) {
+            (Some(outline), Place::Header) => outline.start_record(self.header.trim_ascii_start()),
+            (Some(outline), Place::Comment) => outline.comments += 1,
+            (Some(outline), _) => outline.add_line(width),
+            (None, _) => {}
+        }
         if self.place == Place::Header {
             start_record(&mut self.clean, record_name(&self.header)?);
             self.header.clear();
@@ -182,9 +199,16 @@ impl Tidy {
             header: Vec::new(),
             fallback_name: Some(fallback_name),
             gaps: 0,
+            outline: None,
+            line_width: 0,
             clean: Vec::new(),
         };
         Self { source: Some(source), cleaner, handed_on: 0 }
+    }
+
+    /// Where the headers and the widths of the lines are noted, if anywhere.
+    pub fn outline(&mut self) -> &mut Option<Outline> {
+        &mut self.cleaner.outline
     }
 
     /// Gap signs met so far.

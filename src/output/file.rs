@@ -57,6 +57,7 @@ pub struct Output {
     name: String,
     file: File,
     is_gzip: bool,
+    is_empty: bool,
     /// `None` for a stream.
     destination: Option<Destination>,
 }
@@ -77,7 +78,13 @@ impl Output {
             None => duplicate(io::stdout()).map(|file| (file, None)),
         };
         let (file, destination) = opened.with_context(|| format!("cannot write {name}"))?;
-        Ok(Self { name, file, is_gzip: path.is_some_and(|path| has_extension(path, "gz")), destination })
+        Ok(Self {
+            name,
+            file,
+            is_empty: true,
+            is_gzip: path.is_some_and(|path| has_extension(path, "gz")),
+            destination,
+        })
     }
 
     pub fn write(&mut self, text: &[u8]) -> Result<()> {
@@ -115,11 +122,16 @@ impl Output {
     }
 
     fn write_encoded(&mut self, block: &[u8]) -> Result<()> {
+        self.is_empty = false;
         self.file.write_all(block).with_context(|| self.failure())
     }
 
     /// Gives the file its name. Dropping an output instead leaves nothing.
     pub fn finish(mut self) -> Result<()> {
+        // Even an empty .gz needs a member.
+        if self.is_empty {
+            self.write(b"")?;
+        }
         let Some(destination) = self.destination.take() else { return Ok(()) };
         destination.publish(&self.file).with_context(|| self.failure())
     }

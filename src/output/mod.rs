@@ -5,11 +5,13 @@ pub mod dots;
 mod fields;
 mod file;
 mod maf;
+pub mod masked;
 mod mummer;
 mod occurrences;
 mod paf;
 pub mod plot;
 mod rows;
+mod tandem;
 mod text;
 
 use anyhow::Result;
@@ -17,6 +19,7 @@ use anyhow::Result;
 pub use file::{Output, format_extension, remove_unfinished_files};
 pub use mummer::MummerWriter;
 pub use occurrences::OccurrenceTable;
+pub use tandem::{RepeatFormat, RepeatWriter};
 
 use crate::extend::Pair;
 use crate::sequence::{Inputs, Span, offsets_of};

@@ -11,6 +11,9 @@ const MAX_BLOCKS: usize = 64;
 /// Threads get a quarter of the free memory, but no more than this many need.
 const THREADS_PROVIDED_FOR: usize = 64;
 
+/// The blocks that one thread renders for the output.
+const WRITER_BYTES: usize = 4_000_000;
+
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Budget {
     pub limit: Option<usize>,
@@ -63,6 +66,11 @@ impl Budget {
     fn least(self, demand: Demand) -> usize {
         let index = demand.index.min(demand.index_in_blocks.div_ceil(MAX_BLOCKS));
         self.held + index + index.div_ceil(3).max(demand.per_thread)
+    }
+
+    /// For work that needs only `per_thread`.
+    pub fn allow_without_index(self, per_thread: usize) -> Result<Allowance, TooLittle> {
+        self.allow(Demand { index: 0, index_in_blocks: 0, per_thread: per_thread.max(WRITER_BYTES) })
     }
 
     pub fn allow(self, demand: Demand) -> Result<Allowance, TooLittle> {

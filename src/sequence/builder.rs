@@ -40,6 +40,11 @@ impl GenomeBuilder {
         segment.record_length = segment.record_length.max(segment.offsets.len());
     }
 
+    /// The offset of the next base.
+    pub fn end(&self) -> usize {
+        self.end
+    }
+
     /// As [`Genome::bytes`].
     pub fn bytes(&self) -> usize {
         self.genome.bytes()

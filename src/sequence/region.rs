@@ -29,7 +29,7 @@ pub fn restrict(genomes: &mut [Genome], regions: &[String]) -> Result<()> {
 /// The offsets of the regions in a genome that stays whole, or all its offsets if there are none.
 pub fn region_offsets(genome: &Genome, regions: &[String]) -> Result<Runs> {
     if regions.is_empty() {
-        return Ok(std::iter::once(genome.offsets()).collect());
+        return Ok(Runs::of(genome.offsets()));
     }
     let (mut used, mut offsets) = (vec![false; regions.len()], Runs::default());
     for (record, range) in parts_of(genome, regions, &mut used)? {

@@ -8,6 +8,10 @@ use super::{Site, WORD, low_bits};
 pub struct Runs(Vec<Range<usize>>);
 
 impl Runs {
+    pub fn of(range: Range<usize>) -> Self {
+        std::iter::once(range).collect()
+    }
+
     /// Adds a range that starts no earlier than the last, and merges the two if they touch.
     pub fn push(&mut self, range: Range<usize>) {
         match self.0.last_mut() {

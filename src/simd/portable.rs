@@ -1,11 +1,20 @@
 //! The primitives as plain loops, shaped so that the compiler finds NEON or SSE2 in them.
 
-use std::array::from_fn;
-
-use super::{LANES, LetterBits, Simd};
+use super::{LANES, LetterBits, Probe, Simd};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Portable;
+
+/// As [`std::array::from_fn`], which the compiler stops inlining in a large kernel.
+#[inline(always)]
+fn from_fn<T: Copy + Default, const N: usize>(item: impl Fn(usize) -> T) -> [T; N] {
+    let (mut items, mut index) = ([T::default(); N], 0);
+    while index < N {
+        items[index] = item(index);
+        index += 1;
+    }
+    items
+}
 
 /// Packs flags of 0 or 1 into a bit each, eight to a multiplication.
 #[inline(always)]
@@ -46,12 +55,16 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn shift_up(self, scores: Self::Scores, below: Self::Scores) -> Self::Scores {
-        from_fn(|lane| if lane == 0 { below[LANES - 1] } else { scores[lane - 1] })
+        let mut shifted = [below[LANES - 1]; LANES];
+        shifted[1..].copy_from_slice(&scores[..LANES - 1]);
+        shifted
     }
 
     #[inline(always)]
     fn shift_down(self, scores: Self::Scores, above: Self::Scores) -> Self::Scores {
-        from_fn(|lane| if lane == LANES - 1 { above[0] } else { scores[lane + 1] })
+        let mut shifted = [above[0]; LANES];
+        shifted[..LANES - 1].copy_from_slice(&scores[1..]);
+        shifted
     }
 
     #[inline(always)]
@@ -88,5 +101,15 @@ impl Simd for Portable {
             known: pack_flags::<64>(from_fn(|index| u8::from(is_known(letters[index])))),
             lowercase: pack_flags::<64>(from_fn(|index| u8::from(letters[index] >= b'a'))),
         }
+    }
+
+    #[inline(always)]
+    fn find_probe(self, probe: Probe, text: [u64; 2]) -> u32 {
+        // Apart from the shifts, so that the counting gets vectors even where shifts cannot.
+        let windows: [[u32; 32]; 2] = text.map(|plane| from_fn(|place| (plane >> place) as u32));
+        pack_flags::<32>(from_fn(|place| {
+            let differing = (windows[0][place] ^ probe.planes[0]) | (windows[1][place] ^ probe.planes[1]);
+            u8::from((differing & probe.mask).count_ones() <= probe.max_mismatches)
+        })) as u32
     }
 }

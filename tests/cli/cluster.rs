@@ -30,6 +30,10 @@ fn shards_of_every_command_join_into_the_whole() {
         "find REAL --preset fast -f maf",
         "find REAL --guaranteed -l 200 --min-identity 96",
         "exact REAL -l 30",
+        "tandem REAL",
+        "tandem REAL -f trf",
+        "tandem REAL --model perfect -l 20 -f gff3",
+        "search REAL -p GCCTGTAATCCCAGC -k 2",
         "exact REAL -l 30 --unique -f mummer",
     ] {
         folder.shards_join(line, 5);

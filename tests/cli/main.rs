@@ -7,6 +7,8 @@ mod exact;
 mod fasta;
 mod find;
 mod harness;
+mod mask;
 mod output;
 mod search;
+mod tandem;
 mod vcf;

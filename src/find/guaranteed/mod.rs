@@ -73,7 +73,7 @@ pub fn find(
     };
     let mut backlog = Backlog::new(plan.scores, plan.backlog_bytes);
     let run_starts = starts.start..inputs.query.offsets().end.min(starts.end + reach);
-    exact(inputs, &plan.exact, &Runs::from_iter([run_starts]), progress, &mut |runs| {
+    exact(inputs, &plan.exact, &Runs::of(run_starts), progress, &mut |runs| {
         backlog
             .pairs()
             .par_extend(runs.par_iter().flat_map_iter(|&run| islands.lines(run)).filter(is_wanted));

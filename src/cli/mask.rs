@@ -1,0 +1,209 @@
+//! `refrain mask`.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use clap::{Args, ValueEnum};
+use serde_json::{Value, json};
+
+use super::common::{CommonFlags, check_one_stdin, describe};
+use super::memory::MemoryFlag;
+use super::report::{Reporter, counted, grouped};
+use crate::find::{self, Preset};
+use crate::input::{Meter, Style, display_name, read_repeats};
+use crate::mask::{Marker, Mask, mark_repeats};
+use crate::output::masked::{write_bed, write_fasta};
+use crate::run::Budget;
+use crate::sequence::{Genome, Inputs, Names, Runs, region_offsets, restrict};
+use crate::tandem;
+
+const EXAMPLES: &str = "\
+Examples:
+  refrain mask genome.fa -o masked.fa
+  refrain mask genome.fa --from repeats.paf arrays.bed --hard -o masked.fa.gz";
+
+/// Standard error lists no more records than this. `--summary` has them all.
+const RECORDS_LISTED: usize = 100;
+
+/// Write a genome with its repeats in lower case, without a library of repeats
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+#[command(mut_arg("region", |flag| flag.help("Mask only in NAME or NAME:FROM-TO (from 1, inclusive), and still write the whole file; repeatable")))]
+pub struct Flags {
+    /// FASTA or FASTQ, plain or compressed; - is standard input
+    file: PathBuf,
+
+    /// Copies that make a repeat
+    #[arg(long, value_name = "N", default_value_t = 2, value_parser = clap::value_parser!(u32).range(2..), help_heading = "What to mask")]
+    min_copies: u32,
+
+    /// Add to the lower case that FILE has
+    #[arg(long, help_heading = "What to mask")]
+    keep_case: bool,
+
+    /// Take the repeats from PAF, BEDPE or BED files, and do not search
+    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with = "skip_lowercase", help_heading = "What to mask")]
+    from: Vec<PathBuf>,
+
+    /// Write N in place of repeats
+    #[arg(long, help_heading = "Output")]
+    hard: bool,
+
+    /// Overrides the output's extension [default: fasta]
+    #[arg(short, long, value_enum, help_heading = "Output")]
+    format: Option<FormatFlag>,
+
+    #[command(flatten)]
+    common: CommonFlags,
+
+    #[command(flatten)]
+    memory: MemoryFlag,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum FormatFlag {
+    /// The input, masked
+    Fasta,
+    /// The masked intervals with their kind: tandem, dispersed or kept
+    Bed,
+}
+
+pub fn run(flags: Flags) -> Result<()> {
+    let paths: Vec<&Path> = [&flags.file].into_iter().chain(&flags.from).map(PathBuf::as_path).collect();
+    check_one_stdin(&paths)?;
+    flags.common.run_with_output(&paths, |output, reporter| {
+        let (genome, style) = flags.read(reporter)?;
+        let regions = region_offsets(&genome, &flags.common.region)?;
+        let mut budget = flags.memory.budget(std::slice::from_ref(&genome));
+        budget.held += style.bytes() + Marker::bytes(&genome, flags.min_copies as usize);
+
+        let mut marker = Marker::new(&genome, flags.min_copies as usize);
+        if flags.from.is_empty() {
+            flags.search(&genome, budget, &mut marker, reporter)?;
+        } else {
+            flags.take_repeats(&genome, budget, &mut marker, reporter)?;
+        }
+        let nothing = Runs::default();
+        let mask = marker.finish(&regions, if flags.keep_case { genome.lowercase() } else { &nothing })?;
+
+        reporter.progress.begin("writing", 0);
+        match flags.format.or_else(|| flags.common.format_by_extension()) {
+            None | Some(FormatFlag::Fasta) => write_fasta(&genome, &style, &mask, flags.hard, output)?,
+            Some(FormatFlag::Bed) => write_bed(&genome, &mask, output)?,
+        }
+        reporter.record("parameters", json!({ "min_copies": flags.min_copies }));
+        Ok(describe_mask(&genome, &mask, flags.common.writes_summary(), reporter))
+    })
+}
+
+impl Flags {
+    fn read(&self, reporter: &Reporter) -> Result<(Genome, Style)> {
+        reporter.progress.begin("reading", 0);
+        // The marks take about twice as much again, and regions are copied out.
+        let copies = if self.common.region.is_empty() { 4 } else { 5 };
+        let meter = Meter::new(self.memory.room_for_inputs());
+        let (loaded, style) = meter.read_styled(&self.file)?;
+        if let Some((bytes, bases)) = meter.overflow() {
+            return Err(self.memory.refuse_inputs(copies * bytes, bases));
+        }
+        loaded.warnings.iter().for_each(|warning| reporter.warn(warning));
+        if style.outline.comments > 0 {
+            let comments = counted(style.outline.comments, "';' comment line");
+            reporter.warn(&format!("{}: the output leaves out {comments}", display_name(&self.file)));
+        }
+        describe(&loaded.genome, &self.file, self.common.skip_lowercase, reporter);
+        Ok((loaded.genome, style))
+    }
+
+    fn search(
+        &self,
+        genome: &Genome,
+        mut budget: Budget,
+        marker: &mut Marker,
+        reporter: &Reporter,
+    ) -> Result<()> {
+        let mut parts = Vec::new();
+        if !self.common.region.is_empty() {
+            parts.push(genome.clone());
+            restrict(&mut parts, &self.common.region)?;
+        }
+        budget.held += parts.iter().map(Genome::bytes).sum::<usize>();
+        let (searched, skip_lowercase) = (parts.first().unwrap_or(genome), self.common.skip_lowercase);
+
+        // A family is counted by its pairs, so one of the least size must get them all.
+        let defaults = Preset::Default.options();
+        let max_copies = defaults.max_copies.max(Some(self.min_copies as usize));
+        let pairs = find::Plan::new(
+            Inputs::new(searched, None),
+            &find::Options { max_copies, skip_lowercase, ..defaults },
+            budget,
+        )?;
+        let arrays = tandem::Options { skip_lowercase, ..tandem::Model::Arrays.options() };
+        super::find::describe_plan(&pairs, reporter);
+        self.memory.confine(pairs.layout.allowance, reporter, || {
+            mark_repeats(genome, searched, (&pairs, &arrays), &reporter.progress, marker)
+        })
+    }
+
+    fn take_repeats(
+        &self,
+        genome: &Genome,
+        budget: Budget,
+        marker: &mut Marker,
+        reporter: &Reporter,
+    ) -> Result<()> {
+        let names = Names::of(genome);
+        self.memory.confine(budget.allow_without_index(0)?, reporter, || {
+            self.from.iter().try_for_each(|path| {
+                let count = read_repeats(path, &names, marker)?;
+                reporter.note(&format!("{}: {}", display_name(path), counted(count, "repeat")));
+                Ok(())
+            })
+        })
+    }
+}
+
+fn describe_mask(genome: &Genome, mask: &Mask, needs_every_record: bool, reporter: &Reporter) -> String {
+    let records = genome.records().len();
+    if records > 1 {
+        for (name, offsets) in genome.records().take(RECORDS_LISTED) {
+            reporter.note(&format!("{}: {}", String::from_utf8_lossy(name), shares(mask, offsets)));
+        }
+    }
+    if records > RECORDS_LISTED {
+        reporter.note(&format!("and {} more, which --summary lists", grouped(records - RECORDS_LISTED)));
+    }
+    reporter.record("results", facts(mask, genome.offsets()));
+    if needs_every_record {
+        let named = |(name, offsets): (&[u8], Range<usize>)| {
+            let mut facts = facts(mask, offsets);
+            facts["name"] = String::from_utf8_lossy(name).into();
+            facts
+        };
+        reporter.record("records", genome.records().map(named).collect());
+    }
+    format!("in all: {}", shares(mask, genome.offsets()))
+}
+
+fn shares(mask: &Mask, offsets: Range<usize>) -> String {
+    let [tandem, dispersed, kept] = mask.counts(offsets.clone());
+    let percent = |bases: usize| format!("{:.2}%", 100.0 * bases as f64 / offsets.len().max(1) as f64);
+    let masked = tandem + dispersed + kept;
+    let kept = if kept > 0 { format!(", {} kept", percent(kept)) } else { String::new() };
+    format!(
+        "{} masked ({} bases): {} dispersed, {} tandem{kept}",
+        percent(masked),
+        grouped(masked),
+        percent(dispersed),
+        percent(tandem)
+    )
+}
+
+fn facts(mask: &Mask, offsets: Range<usize>) -> Value {
+    let [tandem, dispersed, kept] = mask.counts(offsets.clone());
+    json!({
+        "bases": offsets.len(), "masked_bases": tandem + dispersed + kept,
+        "dispersed_bases": dispersed, "tandem_bases": tandem, "kept_bases": kept,
+    })
+}

@@ -1,0 +1,152 @@
+//! Reading repeats that were found before: PAF, BEDPE or BED, told apart line by line.
+
+use std::ops::Range;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+
+use super::display_name;
+use super::lines::Lines;
+use super::paf::{self, fields};
+use crate::mask::{Kind, Marker};
+use crate::sequence::{Names, Strand};
+
+/// Gives every repeat of a file to `marker`, and returns their number. An empty file is valid: it
+/// is what a search that finds nothing writes.
+pub fn read_repeats(path: &Path, names: &Names, marker: &mut Marker) -> Result<usize> {
+    let read = |marker: &mut Marker| {
+        ensure!(!path.is_dir(), "this is a folder (a directory); name a PAF or BED file in it");
+        mark_lines(Lines::open(path)?, names, marker)
+    };
+    read(marker).with_context(|| display_name(path))
+}
+
+fn mark_lines(mut lines: Lines, names: &Names, marker: &mut Marker) -> Result<usize> {
+    let (mut count, mut is_first) = (0, true);
+    while lines.advance()? {
+        let line = lines.text();
+        let columns: Vec<&[u8]> = fields(line).take(paf::COLUMNS).collect();
+        let has_numbers =
+            columns.get(1..3).is_some_and(|columns| columns.iter().all(|text| number(text).is_ok()));
+        let is_note = line.starts_with(b"#")
+            || matches!(line.split(u8::is_ascii_whitespace).next(), Some(b"track" | b"browser"));
+        let is_header =
+            is_first && columns.len() > 2 && line.contains(&b'\t') && !line.iter().any(u8::is_ascii_digit);
+        if !(is_note && !has_numbers || is_header) {
+            mark_line(line, &columns, names, marker).with_context(|| format!("line {}", lines.number()))?;
+            (count, is_first) = (count + 1, false);
+        }
+    }
+    Ok(count)
+}
+
+fn mark_line(line: &[u8], columns: &[&[u8]], names: &Names, marker: &mut Marker) -> Result<()> {
+    let stretch = |name: &[u8], start: &[u8], end: &[u8]| {
+        let range = number(start)?..number(end)?;
+        ensure!(range.start <= range.end, "the stretch ends before it starts; BED needs start <= end");
+        names.locate(name, None, &range)
+    };
+    match *columns {
+        [_, _, _, _, b"+" | b"-" | b"*", _, _, ..] => {
+            let Some(paf::Record { query, target, strand, .. }) = paf::parse_line(line)? else {
+                return Ok(());
+            };
+            let [ours, theirs] =
+                [&query, &target].map(|copy| names.locate(copy.name, Some(copy.record_length), &copy.range));
+            mark_pair(query.name, [ours?, theirs?], strand, marker)
+        }
+        [
+            name,
+            start,
+            end,
+            other,
+            other_start,
+            other_end,
+            _,
+            _,
+            first @ (b"+" | b"-"),
+            second @ (b"+" | b"-"),
+            ..,
+        ] => {
+            let strand = if first == second { Strand::Forward } else { Strand::Reverse };
+            mark_pair(
+                name,
+                [stretch(name, start, end)?, stretch(other, other_start, other_end)?],
+                strand,
+                marker,
+            )
+        }
+        [name, start, end, ref rest @ ..] => {
+            let offsets = stretch(name, start, end)?.with_context(|| unknown(name))?;
+            match (array_copies(rest), rest.first()) {
+                (Some(copies), _) => marker.add_array(offsets, copies),
+                (_, Some(&b"tandem")) => marker.add(Kind::Tandem, offsets),
+                _ => marker.add(Kind::Dispersed, offsets),
+            }
+            Ok(())
+        }
+        _ => bail!("this is neither PAF nor BED; give the output of refrain find or refrain tandem"),
+    }
+}
+
+/// With one copy in another file, such as a library of repeats, the other is marked alone.
+fn mark_pair(
+    name: &[u8],
+    copies: [Option<Range<usize>>; 2],
+    strand: Strand,
+    marker: &mut Marker,
+) -> Result<()> {
+    match copies {
+        [Some(query), Some(target)] => return marker.add_pair(query, target, strand),
+        [Some(copy), None] | [None, Some(copy)] => marker.add(Kind::Dispersed, copy),
+        [None, None] => bail!(unknown(name)),
+    }
+    Ok(())
+}
+
+/// The copy number, if the columns after the third are those that `tandem` writes.
+fn array_copies(columns: &[&[u8]]) -> Option<f64> {
+    let decimal = |text: &[u8]| str::from_utf8(text).ok()?.parse::<f64>().ok();
+    let [period, copies, identity, ..] = *columns else { return None };
+    decimal(copies).filter(|_| number(period).is_ok() && decimal(identity).is_some())
+}
+
+fn number(text: &[u8]) -> Result<u64> {
+    let number = str::from_utf8(text).ok().and_then(|text| text.parse().ok());
+    number.with_context(|| {
+        format!(
+            "'{}' should be a position, a whole number; check that this is PAF or BED",
+            text[..text.len().min(20)].escape_ascii()
+        )
+    })
+}
+
+fn unknown(name: &[u8]) -> String {
+    format!("the genome has no record '{}'; check that both are of one assembly", name.escape_ascii())
+}
+
+#[cfg(test)]
+mod tests {
+    use std::io::Cursor;
+
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{cases, genome};
+
+    proptest! {
+        #![proptest_config(cases(512))]
+        #[test]
+        fn garbage_gives_marks_or_one_line_of_error(
+            text in "(r[01](\t[0-9]{1,2}){2}(\t(r0|[-+]|[0-9]{1,21}|tandem|nan)){0,9}\n|r0\t90\t[0-9]\t[0-9]{1,2}\t[-+]\tr0\t90\t[0-9]\t[0-9]{1,2}\t1\t2\t0\n|[\t\r\n#> ]|.){0,5}",
+            min_copies in 2..4_usize,
+        ) {
+            let genome = genome(&[b"A".repeat(90)]);
+            let mut marker = Marker::new(&genome, min_copies);
+            match mark_lines(Lines::new(Box::new(Cursor::new(text))), &Names::of(&genome), &mut marker) {
+                Ok(_) => prop_assert!(marker.finish(&genome.known_runs(), genome.lowercase()).unwrap().counts(genome.offsets()).iter().sum::<usize>() <= 90),
+                Err(error) => prop_assert!(error.to_string().starts_with("line ") && !error.root_cause().to_string().contains('\n')),
+            }
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! `mask`: which bases lie in repeats.
+//!
+//! A base is *tandem* if it lies in an array of `tandem`, or in a pair of `find` whose copies
+//! overlap. Otherwise it is *dispersed* if it lies in either copy of a pair. Only repeats with the
+//! least number of copies count.
+
+mod copies;
+mod marks;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use anyhow::Result;
+
+pub use marks::{Kind, Marker, Mask};
+
+use crate::find::{self, find};
+use crate::run::Progress;
+use crate::sequence::{Genome, Inputs, Names};
+use crate::tandem::{self, tandem};
+
+/// Marks the repeats of `searched`, which is `whole` or regions of it.
+pub fn mark_repeats(
+    whole: &Genome,
+    searched: &Genome,
+    (pairs, arrays): (&find::Plan, &tandem::Options),
+    progress: &Progress,
+    marker: &mut Marker,
+) -> Result<()> {
+    let names = (!std::ptr::eq(whole, searched)).then(|| Names::of(whole));
+    let in_whole = |offsets: Range<usize>| match &names {
+        Some(names) => names.offsets_of(searched.span(offsets)),
+        None => offsets,
+    };
+    find(Inputs::new(searched, None), pairs, searched.offsets(), progress, |pairs| {
+        pairs.iter().try_for_each(|pair| {
+            marker.add_pair(
+                in_whole(pair.query_offsets()),
+                in_whole(pair.target_offsets()),
+                pair.start.strand(),
+            )
+        })
+    })?;
+    tandem(searched, arrays, searched.offsets(), progress, |_, arrays| {
+        for array in arrays {
+            marker
+                .add_array(in_whole(array.offsets.clone()), array.unit_bases() as f64 / array.period as f64);
+        }
+        Ok(())
+    })?;
+    Ok(())
+}

@@ -1,0 +1,137 @@
+use std::ops::Range;
+
+use crate::dna::{Dna, reverse_complement};
+use crate::harness::{Folder, Outcome, fasta, table};
+
+/// Record `a` has an array, two copies of one element and three of another, between Ns that fix their ends.
+fn planted() -> Folder {
+    let mut dna = Dna::new(1);
+    let (twice, thrice) = (dna.random(200), dna.random(150));
+    let parts = [
+        dna.random(99).to_ascii_lowercase(),
+        b"GATTACA".repeat(10),
+        twice.clone(),
+        thrice.clone(),
+        dna.random(300),
+        reverse_complement(&thrice),
+        dna.random(500),
+        twice,
+        dna.random(700),
+        thrice,
+    ];
+    Folder::with(&[(
+        "in.fa",
+        &fasta(&[("a some words", &parts.join(&[b'N'; 50][..])), ("b", &dna.random(100))]),
+    )])
+}
+
+fn intervals(bed: &str) -> Vec<(Range<usize>, &str)> {
+    table(bed).iter().map(|line| (line[1].parse().unwrap()..line[2].parse().unwrap(), line[3])).collect()
+}
+
+fn lower_case(fasta: &str) -> Vec<usize> {
+    let letters = fasta.lines().filter(|line| !line.starts_with('>')).flat_map(str::bytes);
+    letters
+        .enumerate()
+        .filter(|(_, letter)| letter.is_ascii_lowercase())
+        .map(|(position, _)| position)
+        .collect()
+}
+
+#[test]
+fn bed_gives_each_stretch_with_its_kind() {
+    let folder = planted();
+    let (array, twice) = ((149..219, "tandem"), [269..469, 1819..2019]);
+    let thrice = [519..669, 1069..1219, 2819..2969].map(|copy| (copy, "dispersed"));
+    let mut all = [&[array.clone()][..], &twice.map(|copy| (copy, "dispersed")), &thrice].concat();
+    all.sort_by_key(|(stretch, _)| stretch.start);
+    assert_eq!(intervals(&folder.output("mask in.fa -f bed")), all);
+    assert_eq!(
+        intervals(&folder.output("mask in.fa -f bed --min-copies 3")),
+        [&[array.clone()][..], &thrice].concat()
+    );
+    assert_eq!(intervals(&folder.output("mask in.fa -f bed --min-copies 10")), std::slice::from_ref(&array));
+    assert_eq!(
+        intervals(&folder.output("mask in.fa -f bed --keep-case --region a:101-700")),
+        [(0..99, "kept"), array]
+    );
+}
+
+#[test]
+fn fasta_changes_only_in_case_or_to_n() {
+    let folder = planted();
+    let (input, bed) = (String::from_utf8(folder.read("in.fa")).unwrap(), folder.output("mask in.fa -f bed"));
+    let masked: Vec<usize> = intervals(&bed).into_iter().flat_map(|(stretch, _)| stretch).collect();
+    let soft = folder.output("mask in.fa");
+    assert!(soft.eq_ignore_ascii_case(&input) && soft.starts_with(">a some words\n"));
+    assert_eq!(lower_case(&soft), masked);
+    assert_eq!(
+        lower_case(&folder.output("mask in.fa --keep-case")),
+        (0..99).chain(masked).collect::<Vec<_>>()
+    );
+    let hardened = |line: &str| if line.starts_with('>') { line.into() } else { line.replace(char::is_lowercase, "N") } + "\n";
+    assert_eq!(folder.output("mask in.fa --hard"), soft.lines().map(hardened).collect::<String>());
+}
+
+#[test]
+fn headers_rare_letters_and_ragged_lines_stay_also_from_a_pipe() {
+    let clean =
+        format!(">x  two\tblanks \nACGURYK-\nAC\nACGTNX*.SW\n>empty\n>long\n{}\nA\n", "RYKMACGT".repeat(300));
+    let untidy = format!("\u{feff};note\n{}", clean.replace("GURY", "gu ry").replace('\n', "\r\n\r\n"));
+    for text in [clean.clone(), untidy] {
+        assert_eq!(
+            Outcome::of(Folder::with(&[]).command("mask - --min-copies 999").write_stdin(text)).stdout,
+            clean
+        );
+    }
+    assert_eq!(Folder::with(&[("in.fq", b"@r 1\nacgR\n+\nIIII\n")]).output("mask in.fq"), ">r 1\nACGR\n");
+}
+
+#[test]
+fn results_from_before_give_the_mask_of_a_search() {
+    let folder = Folder::with(&[]);
+    for line in [
+        "find REAL -o pairs.paf.gz",
+        "find REAL -o pairs.bedpe",
+        "tandem REAL -o arrays.bed",
+        "mask REAL -o mask.bed",
+    ] {
+        folder.output(line);
+    }
+    let expected = String::from_utf8(folder.read("mask.bed")).unwrap();
+    for files in ["pairs.paf.gz arrays.bed", "arrays.bed --from pairs.bedpe", "mask.bed"] {
+        assert!(folder.output(&format!("mask REAL -f bed --from {files}")) == expected, "{files}");
+    }
+    let frequent = folder.same_output_everywhere("mask REAL --min-copies 5");
+    assert!(folder.output("mask REAL --min-copies 5 --from pairs.paf.gz arrays.bed") == frequent);
+}
+
+#[test]
+fn results_of_another_genome_are_refused() {
+    let folder = Folder::with(&[
+        ("in.fa", b">a\nACGTACGT\n"),
+        ("names.bed", b"a\t0\t2\nchrA\t0\t2\n"),
+        ("long.bed", b"a\t0\t9\n"),
+        ("lengths.paf", b"a\t9\t0\t2\t+\ta\t9\t4\t6\t2\t2\t255\n"),
+    ]);
+    folder.refuses("mask in.fa --from names.bed", 1, &["names.bed: line 2", "no record 'chrA'"]);
+    folder.refuses("mask in.fa --from long.bed", 1, &["has 8 bases"]);
+    folder.refuses("mask in.fa --from lengths.paf", 1, &["has 8 bases"]);
+    folder.refuses("mask in.fa --from in.fa", 1, &["neither PAF nor BED"]);
+    folder.refuses("mask in.fa --from long.bed -o long.bed", 1, &["also an input"]);
+}
+
+#[test]
+fn the_summary_gives_the_shares_in_all_and_for_each_record() {
+    let folder = planted();
+    let summary = folder.run("mask in.fa --summary summary.json").stderr;
+    for line in [
+        "a: 30.99% masked (920 bases): 28.63% dispersed, 2.36% tandem",
+        "b: 0.00% masked",
+        "in all: 29.98% masked",
+    ] {
+        assert!(summary.contains(line), "{summary}");
+    }
+    let facts: serde_json::Value = serde_json::from_slice(&folder.read("summary.json")).unwrap();
+    assert_eq!([&facts["results"]["masked_bases"], &facts["records"][0]["tandem_bases"]], [920, 70]);
+}
