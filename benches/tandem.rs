@@ -7,10 +7,13 @@ use std::hint::black_box;
 use std::path::Path;
 
 use criterion::{Criterion, Throughput, criterion_group, criterion_main};
-use refrain::kernels::{Genome, GenomeBuilder, Grid, Hits, Level, Model, Progress, read_genome, tandem};
+use refrain::kernels::{Genome, GenomeBuilder, Grid, Hits, Level, Meter, Model, Progress, tandem};
 
 fn real_sample() -> Genome {
-    read_genome(Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/testdata/chr20_slice.fa"))).unwrap().genome
+    Meter::new(usize::MAX)
+        .read_genome(Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/testdata/chr20_slice.fa")))
+        .unwrap()
+        .genome
 }
 
 fn satellite() -> Genome {

@@ -31,6 +31,7 @@ pub mod kernels {
     };
     pub use crate::extend::{Aligner, Cigar, Scores, common_length, gapless};
     pub use crate::index::{Chains, Index, Keys, Order};
+    pub use crate::input::Meter;
     pub use crate::run::Progress;
     pub use crate::search::{
         Alternative, Naming, Pattern, Plan as SearchPlan, Population, PopulationBuilder, Roster, search,

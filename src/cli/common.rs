@@ -15,6 +15,10 @@ use crate::input::{Meter, display_name, is_stdin};
 use crate::output::{Output, format_extension};
 use crate::sequence::{Genome, Strand, Strands, restrict};
 
+/// Extensions that promise a format.
+const KNOWN_FORMATS: [&str; 13] =
+    ["bam", "bed", "bedpe", "fastq", "fq", "gff", "gff3", "maf", "mummer", "paf", "png", "sam", "vcf"];
+
 #[derive(Args)]
 pub struct CommonFlags {
     /// Search only NAME or NAME:FROM-TO (from 1, inclusive), in each input that has that record;
@@ -83,9 +87,19 @@ impl CommonFlags {
         self.run.summary.is_some()
     }
 
-    /// The format that the output's extension names, if any.
-    pub fn format_by_extension<Format: ValueEnum>(&self) -> Option<Format> {
-        Format::from_str(&format_extension(self.output.as_ref()?)?, false).ok()
+    /// The format that was `given`, or else the one that the output's extension names, or else the first.
+    pub fn format<Format: ValueEnum>(&self, given: Option<Format>, reporter: &Reporter) -> Format {
+        let extension = self.output.as_deref().and_then(format_extension).unwrap_or_default();
+        given.or_else(|| Format::from_str(&extension, false).ok()).unwrap_or_else(|| {
+            let default = Format::value_variants()[0].clone();
+            if let Some(name) = default.to_possible_value().filter(|_| KNOWN_FORMATS.contains(&&*extension)) {
+                reporter.warn(&format!(
+                    "this command has no format {extension}, so it writes {}; choose with -f",
+                    name.get_name()
+                ));
+            }
+            default
+        })
     }
 
     /// Opens the output, reads the inputs, and runs `command` on them.

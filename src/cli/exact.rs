@@ -81,8 +81,8 @@ pub fn run(flags: Flags) -> Result<()> {
         skip_lowercase: flags.common.skip_lowercase,
     };
     options.overrides.check(options.min_length).map_err(usage_error)?;
-    let format = flags.format.or_else(|| flags.common.format_by_extension()).unwrap_or(FormatFlag::Paf);
     flags.common.run(flags.memory, &flags.inputs.paths()?, |genomes, output, reporter| {
+        let format = flags.common.format(flags.format, reporter);
         let inputs = Inputs::new(&genomes[0], genomes.get(1));
         let plan = Plan::new(inputs, options, flags.memory.budget(genomes))?;
         describe_plan(&plan, reporter);

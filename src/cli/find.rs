@@ -130,15 +130,15 @@ enum FormatFlag {
 
 pub fn run(flags: Flags) -> Result<()> {
     let options = flags.options()?;
-    let format = match flags.format.or_else(|| flags.common.format_by_extension()) {
-        None | Some(FormatFlag::Paf) => PairFormat::Paf,
-        Some(FormatFlag::Bedpe) => PairFormat::Bedpe,
-        Some(FormatFlag::Maf) => PairFormat::Maf,
-        Some(FormatFlag::Text) => PairFormat::Text,
-    };
     let bounds = flags.guaranteed.then(|| guaranteed_bounds(&options)).transpose().map_err(usage_error)?;
     let (paths, seed_file) = (flags.inputs.paths()?, flags.seeds.as_deref().map(Path::new));
     flags.common.run_with_output(&[&paths, seed_file.as_slice()].concat(), |output, reporter| {
+        let format = match flags.common.format(flags.format, reporter) {
+            FormatFlag::Paf => PairFormat::Paf,
+            FormatFlag::Bedpe => PairFormat::Bedpe,
+            FormatFlag::Maf => PairFormat::Maf,
+            FormatFlag::Text => PairFormat::Text,
+        };
         let genomes = &flags.common.read(flags.memory, &paths, reporter)?;
         let (inputs, budget) = (Inputs::new(&genomes[0], genomes.get(1)), flags.memory.budget(genomes));
         let shard = flags.shard.announce(reporter);
@@ -196,6 +196,7 @@ impl Flags {
             seeds: self.seeds.as_deref().map(resolve_seeds).transpose()?.or(defaults.seeds),
             steps: self.step,
             scores: self.scores.unwrap_or(defaults.scores),
+            adapts_scores: self.scores.is_none(),
             xdrop: self.xdrop.or(defaults.xdrop),
             gapped: !self.no_gaps,
             max_copies: self.max_copies.map_or(defaults.max_copies, |copies| (copies > 0).then_some(copies)),

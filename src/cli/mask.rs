@@ -28,7 +28,7 @@ const RECORDS_LISTED: usize = 100;
 
 /// Write a genome with its repeats in lower case, without a library of repeats
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, override_usage = "refrain mask [OPTIONS] <FILE> [--from <REPEATS>...]")]
 #[command(mut_arg("region", |flag| flag.help("Mask only in NAME or NAME:FROM-TO (from 1, inclusive), and still write the whole file; repeatable")))]
 pub struct Flags {
     /// FASTA or FASTQ, plain or compressed; - is standard input
@@ -43,7 +43,7 @@ pub struct Flags {
     keep_case: bool,
 
     /// Take the repeats from PAF, BEDPE or BED files, and do not search
-    #[arg(long, value_name = "FILE", num_args = 1.., conflicts_with = "skip_lowercase", help_heading = "What to mask")]
+    #[arg(long, value_name = "REPEATS", num_args = 1.., conflicts_with = "skip_lowercase", help_heading = "What to mask")]
     from: Vec<PathBuf>,
 
     /// Write N in place of repeats
@@ -73,6 +73,7 @@ pub fn run(flags: Flags) -> Result<()> {
     let paths: Vec<&Path> = [&flags.file].into_iter().chain(&flags.from).map(PathBuf::as_path).collect();
     check_one_stdin(&paths)?;
     flags.common.run_with_output(&paths, |output, reporter| {
+        let format = flags.common.format(flags.format, reporter);
         let (genome, style) = flags.read(reporter)?;
         let regions = region_offsets(&genome, &flags.common.region)?;
         let mut budget = flags.memory.budget(std::slice::from_ref(&genome));
@@ -88,9 +89,9 @@ pub fn run(flags: Flags) -> Result<()> {
         let mask = marker.finish(&regions, if flags.keep_case { genome.lowercase() } else { &nothing })?;
 
         reporter.progress.begin("writing", 0);
-        match flags.format.or_else(|| flags.common.format_by_extension()) {
-            None | Some(FormatFlag::Fasta) => write_fasta(&genome, &style, &mask, flags.hard, output)?,
-            Some(FormatFlag::Bed) => write_bed(&genome, &mask, output)?,
+        match format {
+            FormatFlag::Fasta => write_fasta(&genome, &style, &mask, flags.hard, output)?,
+            FormatFlag::Bed => write_bed(&genome, &mask, output)?,
         }
         reporter.record("parameters", json!({ "min_copies": flags.min_copies }));
         Ok(describe_mask(&genome, &mask, flags.common.writes_summary(), reporter))
@@ -153,6 +154,12 @@ impl Flags {
         marker: &mut Marker,
         reporter: &Reporter,
     ) -> Result<()> {
+        if Preset::Default.options().max_copies < Some(self.min_copies as usize) {
+            reporter.warn(&format!(
+                "copies are counted by their pairs, so these must come from find --max-copies {} or more",
+                self.min_copies
+            ));
+        }
         let names = Names::of(genome);
         self.memory.confine(budget.allow_without_index(0)?, reporter, || {
             self.from.iter().try_for_each(|path| {

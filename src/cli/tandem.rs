@@ -105,14 +105,14 @@ enum FormatFlag {
 
 pub fn run(flags: Flags) -> Result<()> {
     let options = flags.options()?;
-    let format = match flags.format.or_else(|| flags.common.format_by_extension()) {
-        None | Some(FormatFlag::Bed) => RepeatFormat::Bed,
-        Some(FormatFlag::Gff3) => RepeatFormat::Gff3,
-        Some(FormatFlag::Trf) => RepeatFormat::Trf,
-        Some(FormatFlag::Text) => RepeatFormat::Text,
-    };
     flags.common.run(flags.memory, &[&flags.file], |genomes, output, reporter| {
-        let genome = &genomes[0];
+            let format = match flags.common.format(flags.format, reporter) {
+        FormatFlag::Bed => RepeatFormat::Bed,
+        FormatFlag::Gff3 => RepeatFormat::Gff3,
+        FormatFlag::Trf => RepeatFormat::Trf,
+        FormatFlag::Text => RepeatFormat::Text,
+    };
+let genome = &genomes[0];
         reporter.note(&describe_options(&options));
         if options.model == Model::Arrays && options.min_score < perfect_score(SHORTEST_SURE_ARRAY) {
             reporter.warn(&format!(

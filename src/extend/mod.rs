@@ -3,6 +3,7 @@
 mod alignment;
 mod band;
 mod banded;
+mod chance;
 mod cigar;
 mod exact;
 pub mod gapless;
@@ -12,6 +13,7 @@ mod traceback;
 
 pub use alignment::{Alignment, Cell, Pair};
 pub use banded::Aligner;
+pub use chance::aligns_by_chance;
 pub use cigar::{Cigar, Counts, Op, Run};
 pub use exact::common_length;
 pub use scores::Scores;

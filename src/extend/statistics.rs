@@ -32,6 +32,11 @@ impl Background {
         Self { matched, transition: 0.5 - matched }
     }
 
+    /// How far from a half the share of G and C is in an input that gives these chances with itself.
+    pub fn bias(self) -> f64 {
+        (self.matched - 0.25).max(0.0).sqrt()
+    }
+
     fn columns(self, scores: &Scores) -> [(i32, f64); 3] {
         [(scores.matched, self.matched), (-scores.transition, self.transition), (-scores.mismatch, 0.5)]
     }

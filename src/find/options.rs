@@ -43,6 +43,8 @@ pub struct Options {
     /// `None` follows from the input.
     pub steps: Option<Steps>,
     pub scores: Scores,
+    /// A preset's scores grow stricter where the composition needs it. The user's stay as they are.
+    pub adapts_scores: bool,
     /// `None` follows from the scores.
     pub xdrop: Option<i32>,
     /// The longest gap that the default X-drop pays for.
@@ -79,6 +81,7 @@ impl Preset {
             seeds: None,
             steps: None,
             scores: Scores::DEFAULT,
+            adapts_scores: true,
             xdrop: None,
             longest_gap: 40,
             gapped: true,

@@ -1,12 +1,12 @@
 //! The parameters that follow from the options and the input.
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::Options;
 use super::anchors::WINDOW;
 use super::layout::Layout;
 use super::parts::Thresholds;
-use crate::extend::{Background, Scores, Statistics};
+use crate::extend::{Background, Scores, Statistics, aligns_by_chance};
 use crate::run::Budget;
 use crate::seed::{MAX_WEIGHT, MIN_WEIGHT, Pattern, SeedSet, Steps};
 use crate::sequence::{Inputs, Strands, WORD};
@@ -23,6 +23,13 @@ const FILTER_XDROP_NATS: f64 = 12.0;
 /// The query is cut into about this many chunks, of a size within these limits.
 const CHUNKS: usize = 32;
 const CHUNK_SIZES: (usize, usize) = (1 << 15, 1 << 19);
+
+/// Parts of a genome are this much richer in A and T, or in G and C, than the whole.
+const LOCAL_BIAS: f64 = 0.07;
+const MAX_STRICTER_STEPS: i32 = 20;
+
+/// Beyond this many bases a chance hit costs about three times as much, as it misses every cache.
+const CACHED_BASES: f64 = 128e6;
 
 const MARGIN: usize = 1 << 13;
 
@@ -56,11 +63,9 @@ pub struct Plan {
 
 impl Plan {
     pub fn new(inputs: Inputs, options: &Options, budget: Budget) -> Result<Self> {
-        let Options { scores, effort, .. } = *options;
-        let background = Background::of(inputs);
-        let gapless = Statistics::gapless(&scores, background).with_context(|| {
-            format!("with --scores {scores}, unrelated DNA of this composition would align without end; raise the mismatch penalties")
-        })?;
+        let (effort, background) = (options.effort, Background::of(inputs));
+        let scores = sound_scores(options, background)?;
+        let gapless = Statistics::gapless(&scores, background).with_context(|| too_mild(scores))?;
         let statistics = if options.gapped { gapless.with_gaps(&scores) } else { gapless };
 
         // Two strands double the matrix, and comparing an input with itself halves it.
@@ -79,7 +84,7 @@ impl Plan {
             } else {
                 1
             };
-            let affordable = (effort.hits_per_base * bases)
+            let affordable = (effort.hits_per_base * (bases / 3.0).max(bases.min(CACHED_BASES)))
                 .max(effort.hits_at_least)
                 .min(8.0 * query_bases.min(target_bases).max(bases / 8.0));
             let sets = (MIN_WEIGHT..MAX_WEIGHT).map(|weight| SeedSet::tolerant(count, weight));
@@ -95,9 +100,7 @@ impl Plan {
         let flank_pass_rate = if min_length < FLANK_FILTER_MIN_LENGTH { 1.0 } else { effort.flank_pass_rate };
         // The filter must not ask more of a hit than the thresholds ask of a whole pair.
         let least_pair_score = min_score.max(min_length.min(WORD) as i64 * i64::from(scores.matched) / 2);
-        let xdrop = options
-            .xdrop
-            .unwrap_or((scores.gap_open + options.longest_gap * scores.gap_extend).min(Options::MAX_XDROP));
+        let xdrop = xdrop_for(options, scores);
 
         let highest_chance = patterns.iter().map(|pattern| pattern.chance(background)).fold(0.0, f64::max);
         let chance_links = (2.0 * highest_chance * target_bases / steps.target as f64) as usize;
@@ -145,6 +148,41 @@ impl Plan {
     pub(super) fn outshines(&self, quality: f64, other: f64) -> bool {
         quality > other + OUTSHINING * f64::from(self.scores.matched)
     }
+}
+
+fn xdrop_for(options: &Options, scores: Scores) -> i32 {
+    options
+        .xdrop
+        .unwrap_or((scores.gap_open + options.longest_gap * scores.gap_extend).min(Options::MAX_XDROP))
+}
+
+/// Scores under which unrelated DNA of this composition does not align.
+fn sound_scores(options: &Options, background: Background) -> Result<Scores> {
+    let is_sound = |scores: Scores, bias: f64| {
+        !options.gapped || !aligns_by_chance(scores, xdrop_for(options, scores), 0.5 - bias)
+    };
+    let given = options.scores;
+    if !options.adapts_scores {
+        ensure!(is_sound(given, background.bias()), too_mild(given));
+        return Ok(given);
+    }
+    let bias = (background.bias() + LOCAL_BIAS).min(0.5);
+    let stricter = |step: i32| Scores {
+        mismatch: given.mismatch + step,
+        gap_open: given.gap_open + 3 * step,
+        gap_extend: given.gap_extend + step / 3,
+        ..given
+    };
+    Ok((0..MAX_STRICTER_STEPS)
+        .map(stricter)
+        .find(|&scores| is_sound(scores, bias))
+        .unwrap_or(stricter(MAX_STRICTER_STEPS)))
+}
+
+fn too_mild(scores: Scores) -> String {
+    format!(
+        "with --scores {scores}, unrelated DNA of this composition would align without end; raise the mismatch or gap penalties, or lower -x"
+    )
 }
 
 fn default_steps(inputs: Inputs) -> Steps {

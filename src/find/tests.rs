@@ -280,7 +280,9 @@ fn chance_gives_nothing_even_when_rich_in_at() {
     let mut dna = Dna::new(6);
     let weak = |(&a, &b): (&u8, &u8)| if b == b'A' { a } else { b"AT"[usize::from(a > b'C')] };
     let (first, second) = (dna.random(500_000), dna.random(500_000));
-    assert_eq!(within(&first.iter().zip(&second).map(weak).collect::<Vec<_>>(), &defaults()), []);
+    let record: Vec<u8> = first.iter().zip(&second).map(weak).collect();
+    assert_eq!(within(&record, &defaults()), []);
+    assert_eq!(within(&record[..50_000], &Preset::Sensitive.options()), []);
 }
 
 #[test]

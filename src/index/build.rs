@@ -145,12 +145,12 @@ impl Kernel for LinkPartition<'_> {
                     prefetch(places, index);
                 }
             }
-            if let Some(next) = ranges.get(visit + 1).filter(|_| buckets.bytes() > CACHED_BYTES) {
-                prev[next.clone()].iter().for_each(|remainder| buckets.prefetch(remainder.load(Relaxed)));
-            }
+            let next = ranges.get(visit + 1).filter(|_| buckets.bytes() > CACHED_BYTES);
+            let mut upcoming = next.map_or(&[][..], |next| &prev[next.clone()]).iter();
             let first_link = (range.start / BLOCK * BLOCK + 1) as u32;
             let (prev, places) = (&prev[range.clone()], &places[range.clone()]);
             for count in 0..prev.len() {
+                upcoming.next().inspect(|remainder| buckets.prefetch(remainder.load(Relaxed)));
                 let index = if order == Order::Ascending { prev.len() - 1 - count } else { count };
                 let link = Link(first_link + u32::from(places[index]));
                 prev[index].store(buckets.insert(simd, prev[index].load(Relaxed), link).0, Relaxed);

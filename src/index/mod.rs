@@ -27,8 +27,11 @@ const GOES_ON: u32 = 1 << 31;
 /// The hash of a sample that has no key.
 pub const NO_KEY: u64 = 0;
 
-/// Probes that go through each stage together, so that their cache misses overlap.
-const GROUP: usize = 64;
+/// Probes that go through each stage together.
+const GROUP: usize = 1024;
+
+/// Probes in flight at once. The processor drops prefetches that come in a burst.
+const PREFETCH_DISTANCE: usize = 16;
 
 /// Numbered samples, each with a hashed key or none.
 pub trait Keys: Sync {
@@ -155,28 +158,19 @@ impl Kernel for Probe<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { table, hashes, heads } = self;
-        // Three groups are under way: one waits for the filter, one for its buckets, and one is read.
-        let (mut homes, mut passed) = ([[0; GROUP]; 2], [[0; GROUP]; 2]);
-        let (mut waiting, mut groups) = (0, hashes.chunks(GROUP));
-        let mut filtered: &[u64] = &[];
-        for round in 0..groups.len() + 2 {
-            let (this, other) = (round % 2, 1 - round % 2);
-            let fetched = groups.next().unwrap_or_default();
-            for (home, &hash) in homes[this].iter_mut().zip(fetched) {
-                *home = table.home(hash);
-                table.prefetch_filter(*home);
-            }
+        let (mut homes, mut passed) = ([0; GROUP + PREFETCH_DISTANCE], [0; GROUP + PREFETCH_DISTANCE]);
+        for (hashes, heads) in hashes.chunks(GROUP).zip(heads.chunks_mut(GROUP)) {
+            homes.iter_mut().zip(hashes).for_each(|(home, &hash)| *home = table.home(hash));
             let mut count = 0;
-            for (place, (&home, &hash)) in homes[other].iter().zip(filtered).enumerate() {
-                passed[this][count % GROUP] = place;
-                count += usize::from(table.may_hold(home, hash) & (hash != NO_KEY));
+            for (place, &hash) in hashes.iter().enumerate() {
+                table.prefetch_filter(homes[place + PREFETCH_DISTANCE]);
+                passed[count] = place;
+                count += usize::from(table.may_hold(homes[place], hash) & (hash != NO_KEY));
             }
-            passed[this][..count].iter().for_each(|&place| table.prefetch_bucket(homes[other][place]));
-            for place in &passed[other][..waiting] {
-                let index = (round - 2) * GROUP + place;
-                heads[index] = table.get(simd, hashes[index]);
+            for (number, &place) in passed[..count].iter().enumerate() {
+                table.prefetch_bucket(homes[passed[number + PREFETCH_DISTANCE]]);
+                heads[place] = table.get(simd, hashes[place]);
             }
-            (filtered, waiting) = (fetched, count);
         }
     }
 }

@@ -111,9 +111,12 @@ impl<'a> Partition<'a> {
         size_of_val(self.buckets)
     }
 
+    /// The next bucket too, since a full one sends the key there.
     #[inline(always)]
     pub fn prefetch(&self, remainder: u32) {
-        prefetch(self.buckets, home(self.buckets.len(), remainder));
+        let home = home(self.buckets.len(), remainder);
+        prefetch(self.buckets, home);
+        prefetch(self.buckets, home + 1);
     }
 }
 

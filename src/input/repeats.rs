@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::display_name;
+use super::letters::are_plain;
 use super::lines::Lines;
 use super::paf::{self, fields};
 use crate::mask::{Kind, Marker};
@@ -78,7 +79,7 @@ fn mark_line(line: &[u8], columns: &[&[u8]], names: &Names, marker: &mut Marker)
         }
         [name, start, end, ref rest @ ..] => {
             let offsets = stretch(name, start, end)?.with_context(|| unknown(name))?;
-            match (array_copies(rest), rest.first()) {
+            match (array_copies(rest)?, rest.first()) {
                 (Some(copies), _) => marker.add_array(offsets, copies),
                 (_, Some(&b"tandem")) => marker.add(Kind::Tandem, offsets),
                 _ => marker.add(Kind::Dispersed, offsets),
@@ -105,10 +106,16 @@ fn mark_pair(
 }
 
 /// The copy number, if the columns after the third are those that `tandem` writes.
-fn array_copies(columns: &[&[u8]]) -> Option<f64> {
-    let decimal = |text: &[u8]| str::from_utf8(text).ok()?.parse::<f64>().ok();
-    let [period, copies, identity, ..] = *columns else { return None };
-    decimal(copies).filter(|_| number(period).is_ok() && decimal(identity).is_some())
+fn array_copies(columns: &[&[u8]]) -> Result<Option<f64>> {
+    let [_, copies, _, _, _, consensus] = *columns else { return Ok(None) };
+    if consensus.is_empty() || !are_plain(consensus) {
+        return Ok(None);
+    }
+    let copies = str::from_utf8(copies).ok().and_then(|text| text.parse::<f64>().ok());
+    copies
+        .filter(|copies| copies.is_finite())
+        .map(Some)
+        .context("column 5 should be the number of copies, as in 2.5")
 }
 
 fn number(text: &[u8]) -> Result<u64> {

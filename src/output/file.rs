@@ -8,9 +8,10 @@ use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use anyhow::{Context, Result, bail, ensure};
-use flate2::{Compression, write::GzEncoder};
 use rayon::prelude::*;
 use tempfile::TempPath;
+
+use super::bgzf;
 
 /// Records that one thread renders, and compresses, in one go.
 const RECORDS_PER_BLOCK: usize = 1024;
@@ -20,9 +21,6 @@ const USUAL_LINE: usize = 96;
 
 /// Blocks held in memory at once, for each thread.
 const BLOCKS_PER_THREAD: usize = 4;
-
-/// Higher levels take three times as long for a tenth less.
-const GZIP_LEVEL: u32 = 3;
 
 /// Before the umask.
 const NEW_FILE_MODE: u32 = 0o666;
@@ -57,7 +55,6 @@ pub struct Output {
     name: String,
     file: File,
     is_gzip: bool,
-    is_empty: bool,
     /// `None` for a stream.
     destination: Option<Destination>,
 }
@@ -78,13 +75,7 @@ impl Output {
             None => duplicate(io::stdout()).map(|file| (file, None)),
         };
         let (file, destination) = opened.with_context(|| format!("cannot write {name}"))?;
-        Ok(Self {
-            name,
-            file,
-            is_empty: true,
-            is_gzip: path.is_some_and(|path| has_extension(path, "gz")),
-            destination,
-        })
+        Ok(Self { name, file, is_gzip: path.is_some_and(|path| has_extension(path, "gz")), destination })
     }
 
     pub fn write(&mut self, text: &[u8]) -> Result<()> {
@@ -111,26 +102,18 @@ impl Output {
         Ok(())
     }
 
-    /// Each block is a gzip member of its own, so that threads can compress side by side.
     fn encode(&self, text: Vec<u8>) -> io::Result<Vec<u8>> {
-        if !self.is_gzip {
-            return Ok(text);
-        }
-        let mut encoder = GzEncoder::new(Vec::new(), Compression::new(GZIP_LEVEL));
-        encoder.write_all(&text)?;
-        encoder.finish()
+        if self.is_gzip { bgzf::compress(&text) } else { Ok(text) }
     }
 
     fn write_encoded(&mut self, block: &[u8]) -> Result<()> {
-        self.is_empty = false;
         self.file.write_all(block).with_context(|| self.failure())
     }
 
     /// Gives the file its name. Dropping an output instead leaves nothing.
     pub fn finish(mut self) -> Result<()> {
-        // Even an empty .gz needs a member.
-        if self.is_empty {
-            self.write(b"")?;
+        if self.is_gzip {
+            self.write_encoded(bgzf::END)?;
         }
         let Some(destination) = self.destination.take() else { return Ok(()) };
         destination.publish(&self.file).with_context(|| self.failure())

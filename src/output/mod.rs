@@ -1,6 +1,7 @@
 //! Writing results: one file for each format, and [`Output`] for where they go.
 
 mod bedpe;
+mod bgzf;
 pub mod dots;
 mod fields;
 mod file;

@@ -1,6 +1,12 @@
-//! The primitives as plain loops, shaped so that the compiler finds NEON or SSE2 in them.
+//! The primitives for any processor: in the 128-bit vectors of `wide`, which are NEON or SSE2, and as
+//! plain loops that the compiler vectorises.
+
+use bytemuck::cast;
+use wide::{i16x8, u8x16};
 
 use super::{LANES, LetterBits, Probe, Simd};
+
+const PARTS: usize = LANES / 8;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Portable;
@@ -16,6 +22,15 @@ fn from_fn<T: Copy + Default, const N: usize>(item: impl Fn(usize) -> T) -> [T; 
     items
 }
 
+/// The eight lanes from `FIRST` on, of two vectors laid end to end.
+#[inline(always)]
+fn joined<const FIRST: usize>(low: i16x8, high: i16x8) -> i16x8 {
+    let (low, high) = (low.to_array(), high.to_array());
+    // Two shifts and an OR, which even SSE2 has.
+    i16x8::new(from_fn(|lane| low.get(FIRST + lane).copied().unwrap_or(0)))
+        | i16x8::new(from_fn(|lane| high.get((FIRST + lane).wrapping_sub(8)).copied().unwrap_or(0)))
+}
+
 /// Packs flags of 0 or 1 into a bit each, eight to a multiplication.
 #[inline(always)]
 fn pack_flags<const N: usize>(flags: [u8; N]) -> u64 {
@@ -26,65 +41,70 @@ fn pack_flags<const N: usize>(flags: [u8; N]) -> u64 {
 }
 
 impl Simd for Portable {
-    type Scores = [i16; LANES];
+    type Scores = [i16x8; PARTS];
 
     #[inline(always)]
     fn splat(self, score: i16) -> Self::Scores {
-        [score; LANES]
+        [i16x8::splat(score); PARTS]
     }
 
     #[inline(always)]
     fn load(self, scores: &[i16; LANES]) -> Self::Scores {
-        *scores
+        cast(*scores)
     }
 
     #[inline(always)]
     fn store(self, scores: Self::Scores) -> [i16; LANES] {
-        scores
+        cast(scores)
     }
 
     #[inline(always)]
     fn add(self, a: Self::Scores, b: Self::Scores) -> Self::Scores {
-        from_fn(|lane| a[lane].saturating_add(b[lane]))
+        from_fn(|part| a[part].saturating_add(b[part]))
     }
 
     #[inline(always)]
     fn max(self, a: Self::Scores, b: Self::Scores) -> Self::Scores {
-        from_fn(|lane| a[lane].max(b[lane]))
+        from_fn(|part| a[part].max(b[part]))
     }
 
     #[inline(always)]
-    fn shift_up(self, scores: Self::Scores, below: Self::Scores) -> Self::Scores {
-        let mut shifted = [below[LANES - 1]; LANES];
-        shifted[1..].copy_from_slice(&scores[..LANES - 1]);
-        shifted
+    fn shift_up(self, [a, b, c, d]: Self::Scores, below: Self::Scores) -> Self::Scores {
+        [joined::<7>(below[PARTS - 1], a), joined::<7>(a, b), joined::<7>(b, c), joined::<7>(c, d)]
     }
 
     #[inline(always)]
-    fn shift_down(self, scores: Self::Scores, above: Self::Scores) -> Self::Scores {
-        let mut shifted = [above[0]; LANES];
-        shifted[..LANES - 1].copy_from_slice(&scores[1..]);
-        shifted
+    fn shift_down(self, [a, b, c, d]: Self::Scores, above: Self::Scores) -> Self::Scores {
+        [joined::<1>(a, b), joined::<1>(b, c), joined::<1>(c, d), joined::<1>(d, above[0])]
     }
 
     #[inline(always)]
-    fn largest(self, scores: Self::Scores) -> i16 {
-        scores.into_iter().fold(i16::MIN, i16::max)
+    fn largest(self, [a, b, c, d]: Self::Scores) -> i16 {
+        a.max(b).max(c.max(d)).reduce_max()
     }
 
     #[inline(always)]
     fn lanes_equal(self, scores: Self::Scores, score: i16) -> u32 {
-        pack_flags::<LANES>(from_fn(|lane| u8::from(scores[lane] == score))) as u32
+        (0..PARTS)
+            .fold(0, |bits, part| bits | scores[part].simd_eq(i16x8::splat(score)).to_bitmask() << (8 * part))
     }
 
     #[inline(always)]
     fn substitute(self, table: &[i8; 16], a: &[u8; LANES], b: &[u8; LANES]) -> Self::Scores {
-        let [equal, transition, other, ..] = *table;
-        from_fn(|lane| {
-            let code = a[lane] ^ b[lane];
-            let unequal = if code == 1 { transition } else { other };
-            i16::from(if code == 0 { equal } else { unequal })
-        })
+        let [equal, transition, other] = from_fn(|code| i16x8::splat(table[code].into()));
+        let (a, b): ([u8x16; 2], [u8x16; 2]) = (cast(*a), cast(*b));
+        let score = |codes: i16x8| {
+            other
+                + (codes.simd_eq(i16x8::splat(0)) & (equal - other))
+                + (codes.simd_eq(i16x8::splat(1)) & (transition - other))
+        };
+        let (low, high) = (a[0] ^ b[0], a[1] ^ b[1]);
+        [
+            score(i16x8::from_u8x16_low(low)),
+            score(i16x8::from_u8x16_high(low)),
+            score(i16x8::from_u8x16_low(high)),
+            score(i16x8::from_u8x16_high(high)),
+        ]
     }
 
     #[inline(always)]

@@ -27,6 +27,12 @@ fn the_extension_picks_format_and_compression_unless_overridden() {
     assert_eq!(unpacked, folder.output("find REAL -f bedpe"));
     folder.output("find REAL -o out.bedpe -f maf");
     assert!(folder.read("out.bedpe").starts_with(b"##maf"));
+    assert!(folder.run("exact REAL -q -o out.maf").stderr.contains("no format maf, so it writes paf"));
+    folder.output("exact REAL -l 200000 -o empty.paf.gz");
+    assert_eq!(
+        flate2::read::MultiGzDecoder::new(&folder.read("empty.paf.gz")[..]).read(&mut [0]).unwrap(),
+        0
+    );
 }
 
 #[test]
