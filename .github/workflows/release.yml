@@ -30,6 +30,7 @@ jobs:
           name=refrain-$GITHUB_REF_NAME-$TARGET
           mkdir "$name"
           cp -R "target/$TARGET/release/refrain" README.md LICENSE docs "$name"
+          cp ~/.cargo/registry/src/*/notosans-*/fonts/LICENSE_OFL.txt "$name/LICENSE-font"
           tar -czf "$name.tar.gz" "$name"
       - uses: actions/upload-artifact@v4
         with:

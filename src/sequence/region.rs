@@ -124,7 +124,10 @@ fn copy_parts(genome: &Genome, parts: Vec<(usize, Range<usize>)>) -> Genome {
 
 #[cfg(test)]
 mod tests {
+    use proptest::prelude::*;
+
     use super::*;
+    use crate::testing::cases;
 
     fn parts(regions: &[&str]) -> Result<Vec<String>> {
         let mut builder = GenomeBuilder::default();
@@ -151,6 +154,17 @@ mod tests {
         assert_eq!(parts(&["a:2-4", "a:5-1,000"]).unwrap(), ["a 1 CGTnnACGT"]);
         assert_eq!(parts(&["HLA:01", "{b}:1-2"]).unwrap(), ["b 0 AC", "HLA:01 0 ACGTnnACGT"]);
         assert_eq!(parts(&["{b:1-2}"]).unwrap(), ["b:1-2 0 ACGTnnACGT"]);
+    }
+
+    proptest! {
+        #![proptest_config(cases(512))]
+        #[test]
+        fn garbage_gives_parts_or_an_error_that_quotes_it(region in "(a|b|HLA|[{}:,-]|[0-9]{1,22}|.){0,7}") {
+            match parts(&[&region]) {
+                Ok(parts) => prop_assert_eq!(parts.len(), 1),
+                Err(error) => prop_assert!(error.to_string().contains(&region)),
+            }
+        }
     }
 
     #[test]

@@ -7,6 +7,7 @@ mod exact;
 mod fasta;
 mod find;
 mod harness;
+mod manuals;
 mod mask;
 mod output;
 mod search;

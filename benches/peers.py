@@ -1,0 +1,204 @@
+#!/usr/bin/env python3
+"""Times refrain beside the peers that are on PATH, and prints the table of docs/performance.md.
+
+usage: benches/peers.py [--refrain BINARY] [--genomes FOLDER] [COMMAND...]
+
+The genomes come from Debian's example packages, through `apt-get download`, and are kept in the
+folder. Run it with nothing else on the machine.
+"""
+
+import argparse
+import gzip
+import os
+import random
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+THREADS = 2
+RUNS = 3
+PACKAGES = ["vt-examples", "smalt-examples", "ragout-examples", "bowtie-examples", "augustus-doc", "shapeit4-example"]
+SOURCES = {
+    "chr20.fa": "vt/examples/ref/20.fa.gz",
+    "chrX.fa": "smalt/test/data/hs37chrXtrunc.fa.gz",
+    "pfal.fa": "smalt/test/data/genome_1.fa.gz",
+    "k12.fa": "ragout/examples/E.Coli/references/MG1655-K12.fasta.gz",
+    "dh1.fa": "ragout/examples/E.Coli/references/DH1.fasta.gz",
+    "e536.fa": "bowtie/examples/genomes/NC_008253.fna.gz",
+    "human_locus.fa": "augustus/tutorial-cgp/data/genomes/hg38.fa",
+    "mouse_locus.fa": "augustus/tutorial-cgp/data/genomes/mm10.fa",
+    "chr20.vcf.gz": "shapeit4/examples/test/reference.vcf.gz",
+}
+GUIDE = "CCAGTCTGGGCGACAGAGCA"
+HAPLOTYPES, HAPLOTYPES_TIMED = 600, 2
+
+
+@dataclass(frozen=True)
+class Case:
+    work: str
+    ours: str
+    peer: str = ""
+    theirs: str = ""
+    # The peer does only one part in this many of the work.
+    scale: float = 1
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+
+
+CASES = [
+    Case("chr20", "find chr20.fa", "FastGA", f"FastGA -T{THREADS} -pafx chr20.fa"),
+    Case("pfal", "find pfal_upper.fa", "FastGA", f"FastGA -T{THREADS} -pafx pfal_upper.fa"),
+    Case("k12, dh1", "find k12.fa dh1.fa", "minimap2", f"minimap2 -t{THREADS} -c k12.fa dh1.fa"),
+    Case(
+        "human, mouse, `sensitive`",
+        "find human_locus.fa mouse_locus.fa --preset sensitive",
+        "lastz",
+        "lastz human_locus.fa mouse_locus.fa",
+    ),
+    *(
+        Case(
+            f"chr20, chrX, `-l {length}`",
+            f"exact chr20.fa chrX.fa -l {length}",
+            "copmem2",
+            f"copmem2 -mf -t {THREADS} -b -l {length} -o peer.out chr20.fa chrX.fa",
+        )
+        for length in (50, 100, 300)
+    ),
+    Case("chr20, `--guaranteed -l 1000 --min-identity 98`", "find chr20.fa --guaranteed -l 1000 --min-identity 98"),
+    Case("chr20", "tandem chr20.fa", "FasTAN", f"FasTAN -T{THREADS} chr20.fa peer.1aln"),
+    Case("pfal", "tandem pfal_upper.fa", "FasTAN", f"FasTAN -T{THREADS} pfal_upper.fa peer.1aln"),
+    Case("chr20, `perfect`", "tandem chr20.fa --model perfect", "FasTAN", f"FasTAN -T{THREADS} chr20.fa peer.1aln"),
+    Case(
+        "chr20, `columns -k 2 --max-period 500`",
+        "tandem chr20.fa --model columns -k 2 --max-period 500",
+        "FasTAN",
+        f"FasTAN -T{THREADS} chr20.fa peer.1aln",
+    ),
+    Case(
+        "200 patterns, 600 haplotypes",
+        "search chr20_4M.fa --vcf chr20.vcf.gz --patterns patterns.fa",
+        "bcftools seqkit",
+        "for copy in 1 2; do bcftools consensus -f chr20_4M.fa -s $(bcftools query -l panel.bcf | head -1) -H $copy panel.bcf"
+        f" | seqkit locate -j {THREADS} -F -f patterns.fa; done",
+        HAPLOTYPES / HAPLOTYPES_TIMED,
+    ),
+    Case(
+        "a 20-mer in chr20, `-k 3`",
+        f"search chr20.fa -p {GUIDE} -k 3",
+        "seqkit",
+        f"seqkit locate -j {THREADS} -m 3 -p {GUIDE} chr20.fa",
+    ),
+    Case("k12, e536", "dotplot k12.fa e536.fa", "moddotplot", "moddotplot static -f k12.fa e536.fa --compare-only -o plots"),
+    Case("chr20", "dotplot chr20.fa", "moddotplot", "moddotplot static -f chr20.fa -o plots"),
+    Case("chr20", "mask chr20.fa"),
+]
+
+
+def fetch(genomes: Path) -> None:
+    if all((genomes / name).exists() for name in SOURCES):
+        return
+    genomes.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["apt-get", "download", *PACKAGES], cwd=folder, check=True, stdout=sys.stderr)
+        for package in Path(folder).glob("*.deb"):
+            subprocess.run(["dpkg", "-x", package, folder], check=True)
+        for name, source in SOURCES.items():
+            data = Path(folder, "usr/share/doc", source).read_bytes()
+            is_packed = source.endswith(".gz") and not name.endswith(".gz")
+            (genomes / name).write_bytes(gzip.decompress(data) if is_packed else data)
+
+
+def lay_out(genomes: Path) -> None:
+    """Fills the current folder, since some peers write their index beside their input."""
+    for name in SOURCES:
+        shutil.copy(genomes / name, name)
+    # FastGA and FasTAN take lower case for a mask.
+    with open("pfal.fa") as lower, open("pfal_upper.fa", "w") as upper:
+        upper.writelines(line if line.startswith(">") else line.upper() for line in lower)
+    with open("chr20.fa") as chromosome:
+        chromosome.readline()
+        start = chromosome.read(4_500_000).replace("\n", "")[:4_100_000]
+    Path("chr20_4M.fa").write_text(f">20\n{start}\n")
+    places = random.Random(1).sample(range(1_000_000, 4_000_000), 200)
+    Path("patterns.fa").write_text("".join(f">p{place}\n{start[place : place + 24]}\n" for place in places))
+    if shutil.which("bcftools"):
+        measure("bcftools view -Ob -o panel.bcf chr20.vcf.gz && bcftools index panel.bcf")
+
+
+def measure(command: str) -> Cost:
+    # Replacing a large file takes time of its own.
+    for old in ("out", "peer.out"):
+        Path(old).unlink(missing_ok=True)
+    with open("out", "wb") as out, open("log", "wb") as log:
+        started = time.perf_counter()
+        _, status, usage = os.wait4(subprocess.Popen(command, shell=True, stdout=out, stderr=log).pid, 0)
+        seconds = time.perf_counter() - started
+    if status != 0:
+        sys.exit(f"{command} failed:\n{Path('log').read_text(errors='replace')[-1000:]}")
+    return Cost(seconds, usage.ru_maxrss * 1024 / 1e6)
+
+
+def median(command: str, runs: int) -> Cost:
+    costs = [measure(command) for _ in range(runs)]
+    return Cost(statistics.median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
+
+
+def figure(number: float) -> str:
+    return f"{number:,.0f}" if number >= 20 else f"{number:.1f}" if number >= 2 else f"{number:.2f}"
+
+
+def row(case: Case, refrain: Path, peers: dict[str, Cost]) -> str:
+    command = f"{refrain} {case.ours} -q -t {THREADS}"
+    ours = median(command, RUNS)
+    without_avx512 = median(f"REFRAIN_SIMD=avx2 {command}", 1 if ours.seconds > 2 else RUNS)
+    # A shard of next to nothing still reads the whole file.
+    inputs = [word for word in case.ours.split() if word.endswith(".fa") and word != "patterns.fa"]
+    reading = sum(median(f"{refrain} search {name} -p {GUIDE} --shard 1/1000000", RUNS).seconds for name in inputs)
+
+    missing = [program for program in case.peer.split() if not shutil.which(program)]
+    peer = ["", "", "", ""]
+    if missing:
+        print(f"skipped {' and '.join(missing)}: not on PATH", file=sys.stderr)
+    elif case.peer:
+        if case.theirs not in peers:
+            peers[case.theirs] = median(case.theirs, RUNS if case.peer in ("copmem2", "lastz", "minimap2") else 1)
+        seconds, megabytes = peers[case.theirs].seconds * case.scale, peers[case.theirs].megabytes
+        peer = [case.peer.replace(" ", " and "), figure(seconds), f"{megabytes:.0f}", f"{figure(seconds / ours.seconds)}×"]
+    cells = [f"`{case.ours.split()[0]}`", case.work, figure(ours.seconds), f"{ours.megabytes:.0f}", *peer]
+    return "| " + " | ".join([*cells, figure(reading), figure(without_avx512.seconds)]) + " |"
+
+
+def main() -> None:
+    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+    parser = argparse.ArgumentParser(description="Times refrain beside the peers that are on PATH.")
+    parser.add_argument("--refrain", type=Path, default=Path(__file__).parent.parent / "target/release/refrain")
+    parser.add_argument("--genomes", type=Path, default=cache / "refrain/genomes")
+    parser.add_argument("commands", nargs="*", help="only the rows of these commands")
+    arguments = parser.parse_args()
+    refrain, genomes = arguments.refrain.resolve(), arguments.genomes.resolve()
+    if not refrain.exists():
+        sys.exit(f"{refrain} does not exist; run cargo build --release")
+
+    fetch(genomes)
+    with tempfile.TemporaryDirectory() as folder:
+        os.chdir(folder)
+        lay_out(genomes)
+        print("| command | work | s | MB | peer | its s | its MB | ratio | s to read | s with AVX2 |")
+        print("|---|---|--:|--:|---|--:|--:|--:|--:|--:|")
+        peers: dict[str, Cost] = {}
+        for case in CASES:
+            if not arguments.commands or case.ours.split()[0] in arguments.commands:
+                print(row(case, refrain, peers), flush=True)
+
+
+if __name__ == "__main__":
+    main()
