@@ -136,13 +136,14 @@ def lay_out(genomes: Path) -> None:
 
 def measure(command: str) -> Cost:
     # Replacing a large file takes time of its own.
-    for old in ("out", "peer.out"):
+    for old in ("out", "peer.out", "peer.1aln"):
         Path(old).unlink(missing_ok=True)
     with open("out", "wb") as out, open("log", "wb") as log:
         started = time.perf_counter()
         _, status, usage = os.wait4(subprocess.Popen(command, shell=True, stdout=out, stderr=log).pid, 0)
         seconds = time.perf_counter() - started
-    if status != 0:
+    # FasTAN may abort as it frees its memory, when its output is written.
+    if status != 0 and not (command.startswith("FasTAN") and Path("peer.1aln").exists()):
         sys.exit(f"{command} failed:\n{Path('log').read_text(errors='replace')[-1000:]}")
     return Cost(seconds, usage.ru_maxrss * 1024 / 1e6)
 

@@ -13,8 +13,8 @@ const LONGEST_USEFUL_TAG: usize = 2 * WORD - 1;
 const WIDEST_USEFUL_PERIOD: usize = 1 << 12;
 
 /// What it costs to index a sample, to probe with one, and to check a hit, in about nanoseconds.
-/// Indexing is charged treble, for its memory.
-const INSERT_COST: f64 = 120.0;
+/// Indexing is charged double, for its memory.
+const INSERT_COST: f64 = 80.0;
 const PROBE_COST: f64 = 10.0;
 const HIT_COST: f64 = 16.0;
 

@@ -143,7 +143,7 @@ impl<'a> Scanner<'a> {
             }
         }
         self.matches.sort_unstable();
-        Ok(self.matches.clone())
+        Ok(std::mem::take(&mut self.matches))
     }
 
     fn start_batch(&mut self, batch: Range<usize>) {

@@ -27,7 +27,7 @@ fn each_help_groups_its_flags_and_ends_with_two_examples() {
         let help = Folder::with(&[]).output(&format!("{command} --help"));
         let (flags, examples) = help.split_once("Examples:\n").unwrap();
         assert!(flags.contains("\nOutput:\n") && flags.contains("\nResources:\n"), "{command}");
-        assert_eq!(examples.matches(&format!("  refrain {command} ")).count(), 2, "{command}");
+        assert_eq!(examples.matches(&format!(" refrain {command} ")).count(), 2, "{command}");
     }
 }
 
