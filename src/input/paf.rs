@@ -7,6 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 
 use super::lines::Lines;
 use super::{Bytes, compression, display_name, source};
+use crate::extend::{Op, Run};
 use crate::sequence::Strand;
 
 /// No record is longer, and sums of such lengths cannot overflow.
@@ -75,6 +76,28 @@ pub(super) fn fields(line: &[u8]) -> impl Iterator<Item = &[u8]> {
         Some(text[..end.unwrap_or(text.len())].trim_ascii())
     };
     std::iter::from_fn(next).filter(move |field| has_tabs || !field.is_empty())
+}
+
+/// The CIGAR of a line, in the order of the query, if it has one that can be read.
+pub(super) fn cigar(line: &[u8], strand: Strand) -> Option<Vec<Run>> {
+    let text = fields(line).skip(COLUMNS).find_map(|tag| tag.strip_prefix(b"cg:Z:"))?;
+    let run = |text: &[u8]| {
+        let (symbol, digits) = text.split_last()?;
+        let op = match symbol {
+            b'=' | b'M' => Op::Match,
+            b'X' => Op::Transversion,
+            b'I' => Op::Insertion,
+            b'D' => Op::Deletion,
+            _ => return None,
+        };
+        Some(Run { op, len: str::from_utf8(digits).ok()?.parse().ok()? })
+    };
+    let mut runs: Vec<Run> =
+        text.split_inclusive(|byte| !byte.is_ascii_digit()).map(run).collect::<Option<_>>()?;
+    if strand == Strand::Reverse {
+        runs.reverse();
+    }
+    Some(runs)
 }
 
 fn is_header(line: &[u8]) -> bool {

@@ -9,7 +9,7 @@ use super::display_name;
 use super::letters::are_plain;
 use super::lines::Lines;
 use super::paf::{self, fields};
-use crate::mask::{Kind, Marker};
+use crate::mask::{Kind, Marker, without_loose_ends};
 use crate::sequence::{Names, Strand};
 
 /// Gives every repeat of a file to `marker`, and returns their number. An empty file is valid: it
@@ -54,7 +54,13 @@ fn mark_line(line: &[u8], columns: &[&[u8]], names: &Names, marker: &mut Marker)
             };
             let [ours, theirs] =
                 [&query, &target].map(|copy| names.locate(copy.name, Some(copy.record_length), &copy.range));
-            mark_pair(query.name, [ours?, theirs?], strand, marker)
+            let copies = match (ours?, theirs?, paf::cigar(line, strand)) {
+                (Some(ours), Some(theirs), Some(runs)) => {
+                    without_loose_ends([ours, theirs], strand, &runs).map(Some)
+                }
+                (ours, theirs, _) => [ours, theirs],
+            };
+            mark_pair(query.name, copies, strand, marker)
         }
         [
             name,

@@ -5,6 +5,7 @@
 //! least number of copies count.
 
 mod copies;
+mod ends;
 mod marks;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ use std::ops::Range;
 
 use anyhow::Result;
 
+pub use ends::without_loose_ends;
 pub use marks::{Kind, Marker, Mask};
 
 use crate::find::{self, find};
@@ -35,11 +37,10 @@ pub fn mark_repeats(
     };
     find(Inputs::new(searched, None), pairs, searched.offsets(), progress, |pairs| {
         pairs.iter().try_for_each(|pair| {
-            marker.add_pair(
-                in_whole(pair.query_offsets()),
-                in_whole(pair.target_offsets()),
-                pair.start.strand(),
-            )
+            let (copies, strand) =
+                ([pair.query_offsets(), pair.target_offsets()].map(in_whole), pair.start.strand());
+            let [query, target] = without_loose_ends(copies, strand, &pair.cigar);
+            marker.add_pair(query, target, strand)
         })
     })?;
     tandem(searched, arrays, searched.offsets(), progress, |_, arrays| {

@@ -1,6 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::extend::{Op, Run};
 use crate::sequence::{Runs, Strand};
 use crate::testing::{cases, genome};
 
@@ -61,4 +62,12 @@ fn a_chain_of_partners_carries_the_count_through_a_thinned_family() {
         stretches(marker, &genome),
         (1..25).map(|number| (Kind::Dispersed, copy(number))).collect::<Vec<_>>()
     );
+}
+
+#[test]
+fn loose_ends_are_cut_on_either_strand() {
+    let runs = [(Op::Match, 3), (Op::Deletion, 2), (Op::Match, 20), (Op::Transition, 1), (Op::Match, 7)]
+        .map(|(op, len)| Run { op, len });
+    assert_eq!(without_loose_ends([0..31, 100..133], Strand::Forward, &runs), [3..23, 105..125]);
+    assert_eq!(without_loose_ends([0..31, 100..133], Strand::Reverse, &runs), [3..23, 108..128]);
 }

@@ -99,9 +99,16 @@ fn results_from_before_give_the_mask_of_a_search() {
         folder.output(line);
     }
     let expected = String::from_utf8(folder.read("mask.bed")).unwrap();
-    for files in ["pairs.paf.gz arrays.bed", "arrays.bed --from pairs.bedpe", "mask.bed"] {
+    for files in ["pairs.paf.gz arrays.bed", "mask.bed"] {
         assert!(folder.output(&format!("mask REAL -f bed --from {files}")) == expected, "{files}");
     }
+    // BEDPE has no CIGAR, so its pairs keep their loose ends.
+    let [trimmed, whole] = ["mask.bed", "arrays.bed --from pairs.bedpe"]
+        .map(|files| lower_case(&folder.output(&format!("mask REAL --from {files}"))));
+    assert!(
+        trimmed.iter().all(|position| whole.binary_search(position).is_ok())
+            && whole.len() < trimmed.len() + 15_000
+    );
     let frequent = folder.same_output_everywhere("mask REAL --min-copies 5");
     assert!(folder.output("mask REAL --min-copies 5 --from pairs.paf.gz arrays.bed") == frequent);
 }
