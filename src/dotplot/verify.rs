@@ -33,10 +33,6 @@ const BASE_WORK: usize = 100_000_000;
 /// What trying a dot costs at the least, in letters.
 const WORK_PER_DOT: usize = 1000;
 
-/// An anchor is sought no further than this from the middle of a dot. A whole genome has fragments
-/// of megabases, and a repeat that gives a dot there has hits all along.
-const MAX_ANCHOR_REACH: i64 = 1 << 16;
-
 /// Gathers the dots that are worth aligning.
 pub struct Verifier<'a> {
     sides: Sides<'a>,
@@ -172,10 +168,8 @@ fn align_dot(
     middle: Cell,
     segments: &Segments,
 ) -> Option<Segment> {
-    let (half, slack) = (
-        (plan.span() as i64 / 2).min(MAX_ANCHOR_REACH),
-        (plan.step + plan.least_shift() / 2).max(STRETCH / 4) as i64,
-    );
+    let (half, slack) =
+        (plan.span() as i64 / 2, (plan.step + plan.least_shift() / 2).max(STRETCH / 4) as i64);
     let around = |site: Site, reach: i64, all: Range<usize>| {
         let all = sites_of(all, Strand::of(site));
         (site - reach).max(all.start)..(site + reach).min(all.end)
