@@ -69,7 +69,7 @@ fn extension(criterion: &mut Criterion) {
         group.bench_function(format!("banded, {}", level.name()), |bench| {
             bench.iter(|| {
                 cigar.clear();
-                aligner.extend(ray(&original), ray(&mutated), i64::MAX / 2, 200, &mut cigar)
+                aligner.extend(ray(&original), ray(&mutated), Aligner::ANY_LEAD, 200, &mut cigar)
             });
         });
     }

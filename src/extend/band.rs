@@ -3,6 +3,9 @@
 //! The matrix is filled one antidiagonal at a time, as its cells do not depend on each other. Rows
 //! are the query and columns the target; lane `k` holds row `top + k`. Within a block the band
 //! steps down and right in turn and compares nothing, which keeps the loop free of branches.
+//!
+//! A gap opens only after a column with two bases, never straight after a gap of the other kind.
+//! That is hardly ever the better way, and without it a step need not wait for the last one's shift.
 
 use super::Scores;
 use super::traceback::{BLOCK, Block, Matrix, UNREACHABLE};
@@ -18,7 +21,8 @@ pub struct Band<S: Simd, const VECTORS: usize> {
     /// The best score of each cell in this antidiagonal, and in the one before.
     best: [S::Scores; VECTORS],
     before: [S::Scores; VECTORS],
-    /// The best that ends in a gap along a row, and along a column.
+    /// The best that ends in two bases, in a gap along a row, and in one along a column.
+    paired: [S::Scores; VECTORS],
     deletion: [S::Scores; VECTORS],
     insertion: [S::Scores; VECTORS],
     block_best: S::Scores,
@@ -34,7 +38,7 @@ impl<S: Simd, const VECTORS: usize> Band<S, VECTORS> {
         for (vector, cells) in best.iter_mut().zip(&matrix.cells) {
             *vector = simd.load(&cells.0);
         }
-        let by_code = [scores.matched, -scores.transition, -scores.mismatch];
+        let by_code = scores.substitutions();
         Self {
             simd,
             antidiagonal: 0,
@@ -44,6 +48,7 @@ impl<S: Simd, const VECTORS: usize> Band<S, VECTORS> {
             gap_extend: simd.splat(-scores.gap_extend as i16),
             best,
             before: unreachable,
+            paired: best,
             deletion: unreachable,
             insertion: unreachable,
             block_best: unreachable[0],
@@ -81,7 +86,7 @@ impl<S: Simd, const VECTORS: usize> Band<S, VECTORS> {
         let simd = self.simd;
         let (mut deletion, mut insertion) = (self.deletion, self.insertion);
         for index in 0..VECTORS {
-            let opened = simd.add(self.best[index], self.gap_start);
+            let opened = simd.add(self.paired[index], self.gap_start);
             deletion[index] = simd.max(opened, simd.add(deletion[index], self.gap_extend));
             insertion[index] = simd.max(opened, simd.add(insertion[index], self.gap_extend));
         }
@@ -105,9 +110,8 @@ impl<S: Simd, const VECTORS: usize> Band<S, VECTORS> {
                     ((lead + self.antidiagonal as i32 + 1) >> 1) - self.top - (index * LANES) as i32;
                 substitution = simd.add(substitution, simd.load(barrier_from(allowed_lanes)));
             }
-            // The shifted gap is ready last, so it joins last.
-            self.best[index] =
-                simd.max(simd.max(simd.add(diagonal[index], substitution), still[index]), moved[index]);
+            self.paired[index] = simd.add(diagonal[index], substitution);
+            self.best[index] = simd.max(simd.max(self.paired[index], still[index]), moved[index]);
             self.block_best = simd.max(self.block_best, self.best[index]);
             cells[index].0 = simd.store(self.best[index]);
         }

@@ -5,7 +5,7 @@
 
 use super::band::Band;
 use super::traceback::{BLOCK, Matrix};
-use super::{Cigar, Counts, Op, Scores};
+use super::{Cigar, Op, Scores};
 use crate::sequence::Ray;
 use crate::simd::{Kernel, LANES, Level, Simd};
 
@@ -33,6 +33,9 @@ pub struct Aligner {
 }
 
 impl Aligner {
+    /// A lead that no extension reaches.
+    pub const ANY_LEAD: i64 = i64::MAX / 2;
+
     pub fn new(level: Level, scores: Scores, xdrop: i32) -> Self {
         let affordable_gap = (xdrop - scores.gap_open) / scores.gap_extend;
         let vectors = if affordable_gap > 2 * LANES as i32 { WIDE } else { 1 };
@@ -45,35 +48,38 @@ impl Aligner {
     /// No column has the query `lead` or more bases ahead of the target; that keeps a record from
     /// aligning with itself. `credit` is what the alignment scores elsewhere. The X-drop is never
     /// more than half the score so far, so that a weak hit is given up soon.
-    pub fn extend(
-        &mut self,
-        mut query: Ray,
-        mut target: Ray,
-        mut lead: i64,
+    pub fn extend(&mut self, query: Ray, target: Ray, lead: i64, credit: i64, cigar: &mut Cigar) -> i64 {
+        self.explore(query, target, lead, credit).trace(cigar)
+    }
+
+    /// The first half of [`Self::extend`], after which most hits can be given up.
+    pub fn explore<'a>(
+        &'a mut self,
+        query: Ray<'a>,
+        target: Ray<'a>,
+        lead: i64,
         credit: i64,
-        cigar: &mut Cigar,
-    ) -> i64 {
-        let mut score = 0;
-        loop {
-            let (level, is_wide) = (self.level, self.matrix.vectors == WIDE);
-            let limited_lead = lead.min(4 * MAX_ANTIDIAGONALS as i64) as i32;
-            let credit = (credit + score).min(2 * i64::from(self.xdrop)) as i32;
-            let is_unfinished = match is_wide {
-                true => level.run(Fill::<WIDE> { aligner: self, query, target, lead: limited_lead, credit }),
-                false => level.run(Fill::<1> { aligner: self, query, target, lead: limited_lead, credit }),
-            };
-            let (kept, gained, is_whole) = self.runs_before_drop();
-            score += gained;
-            let runs = &self.path[self.path.len() - kept..];
-            cigar.append(runs.iter().rev().copied());
-            if !is_unfinished || !is_whole || runs.is_empty() {
-                return score;
-            }
-            let counts = Counts::of(runs, &self.scores);
-            query = query.skip(counts.query_bases as usize);
-            target = target.skip(counts.target_bases as usize);
-            lead -= counts.query_bases - counts.target_bases;
+    ) -> Explored<'a> {
+        let start = Start { query, target, lead, credit };
+        Explored { reach: self.fill(start), start, aligner: self }
+    }
+
+    fn fill(&mut self, start: Start) -> Reach {
+        let level = self.level;
+        match self.matrix.vectors {
+            WIDE => level.run(Fill::<WIDE> { aligner: self, start }),
+            _ => level.run(Fill::<1> { aligner: self, start }),
         }
+    }
+
+    fn trace_back(&mut self, reach: Reach) {
+        let Self { level, scores, matrix, path, .. } = self;
+        path.clear();
+        level.vectorize(
+            #[inline(always)]
+            || matrix.trace_back((reach.query_bases as i32, reach.target_bases as i32), scores, path),
+        );
+        debug_assert!(path.first().is_none_or(|run| run.op == Op::Match));
     }
 
     /// How many runs of the path to keep, their score, and whether that is all. The fill looks only once a
@@ -92,21 +98,69 @@ impl Aligner {
     }
 }
 
-/// Fills the band and traces the path back. Returns whether it stopped for lack of room.
-struct Fill<'a, const VECTORS: usize> {
-    aligner: &'a mut Aligner,
+#[derive(Clone, Copy)]
+struct Start<'a> {
     query: Ray<'a>,
     target: Ray<'a>,
-    lead: i32,
-    credit: i32,
+    lead: i64,
+    credit: i64,
+}
+
+/// The best cell of a fill.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Reach {
+    pub score: i64,
+    pub query_bases: i64,
+    pub target_bases: i64,
+    /// The fill stopped for lack of room. Otherwise the extension goes no further than this.
+    pub is_unfinished: bool,
+}
+
+/// An extension whose path is not yet known.
+pub struct Explored<'a> {
+    pub reach: Reach,
+    start: Start<'a>,
+    aligner: &'a mut Aligner,
+}
+
+impl Explored<'_> {
+    /// Appends the whole extension to `cigar`, and returns its score.
+    pub fn trace(self, cigar: &mut Cigar) -> i64 {
+        let Self { mut reach, mut start, aligner } = self;
+        let mut score = 0;
+        loop {
+            aligner.trace_back(reach);
+            let (kept, gained, is_whole) = aligner.runs_before_drop();
+            score += gained;
+            cigar.append(aligner.path[aligner.path.len() - kept..].iter().rev().copied());
+            if !reach.is_unfinished || !is_whole || kept == 0 {
+                return score;
+            }
+            start = Start {
+                query: start.query.skip(reach.query_bases as usize),
+                target: start.target.skip(reach.target_bases as usize),
+                lead: start.lead - (reach.query_bases - reach.target_bases),
+                credit: start.credit + gained,
+            };
+            reach = aligner.fill(start);
+        }
+    }
+}
+
+struct Fill<'a, const VECTORS: usize> {
+    aligner: &'a mut Aligner,
+    start: Start<'a>,
 }
 
 impl<const VECTORS: usize> Kernel for Fill<'_, VECTORS> {
-    type Output = bool;
+    type Output = Reach;
 
     #[inline(always)]
-    fn run<S: Simd>(self, simd: S) -> bool {
-        let Aligner { scores, xdrop, matrix, path, .. } = self.aligner;
+    fn run<S: Simd>(self, simd: S) -> Reach {
+        let Aligner { scores, xdrop, matrix, .. } = self.aligner;
+        let Start { query, target, lead, credit } = self.start;
+        let lead = lead.min(4 * MAX_ANTIDIAGONALS as i64) as i32;
+        let credit = credit.min(2 * i64::from(*xdrop)) as i32;
         matrix.restart();
         let mut band = Band::<S, VECTORS>::at_origin(simd, scores, matrix);
         let (mut best, mut best_block_end, mut drift) = (0, 0, 0_i32);
@@ -115,26 +169,22 @@ impl<const VECTORS: usize> Kernel for Fill<'_, VECTORS> {
                 break true;
             }
             let rows = band.top + (VECTORS * LANES + BLOCK) as i32;
-            matrix.decode(self.query, rows, self.target, (band.antidiagonal + BLOCK) as i32 - band.top);
+            matrix.decode(query, rows, target, (band.antidiagonal + BLOCK) as i32 - band.top);
 
-            let block_best = band.advance(matrix, drift, self.lead);
+            let block_best = band.advance(matrix, drift, lead);
             best_block_end =
                 std::hint::select_unpredictable(block_best > best, band.antidiagonal, best_block_end);
             best = best.max(block_best);
             let (score, off_middle) = band.leader();
-            if i32::from(best) - i32::from(score) > (*xdrop).min((self.credit + i32::from(best)) / 2) {
+            if i32::from(best) - i32::from(score) > (*xdrop).min((credit + i32::from(best)) / 2) {
                 break false;
             }
             drift = if off_middle.abs() > STEERING_SLACK { off_middle } else { 0 };
         };
 
-        path.clear();
-        if best > 0 {
-            let end = matrix.find(simd, best_block_end + 1 - BLOCK, best);
-            matrix.trace_back(end, scores, path);
-            debug_assert_eq!(path.first().map(|run| run.op), Some(Op::Match));
-        }
-        is_unfinished
+        let (row, column) =
+            if best > 0 { matrix.find(simd, best_block_end + 1 - BLOCK, best) } else { (0, 0) };
+        Reach { score: best.into(), query_bases: row.into(), target_bases: column.into(), is_unfinished }
     }
 }
 
@@ -143,13 +193,14 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::extend::Counts;
     use crate::testing::{Dna, SCORES, best_extension_score, cases, genome, rays, replay};
 
     fn extend(level: Level, scores: Scores, xdrop: i32, a: &[u8], b: &[u8]) -> Cigar {
         let genome = genome(&[a, b]);
         let [query, target] = rays(&genome);
         let mut cigar = Cigar::default();
-        Aligner::new(level, scores, xdrop).extend(query, target, i64::MAX / 2, 10_000, &mut cigar);
+        Aligner::new(level, scores, xdrop).extend(query, target, Aligner::ANY_LEAD, 10_000, &mut cigar);
         replay(&cigar, a, b);
         cigar
     }

@@ -30,7 +30,7 @@ pub fn aligns_by_chance(scores: Scores, xdrop: i32, strong_share: f64) -> bool {
         aligner.extend(
             ray(&query, 50 * trial),
             ray(&target, 50 * (TRIALS - trial)),
-            i64::MAX / 2,
+            Aligner::ANY_LEAD,
             2 * i64::from(xdrop),
             &mut cigar,
         );

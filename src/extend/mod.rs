@@ -12,7 +12,7 @@ mod statistics;
 mod traceback;
 
 pub use alignment::{Alignment, Cell, Pair};
-pub use banded::Aligner;
+pub use banded::{Aligner, Reach};
 pub use chance::aligns_by_chance;
 pub use cigar::{Cigar, Counts, Op, Run};
 pub use exact::common_length;

@@ -25,6 +25,12 @@ pub struct Scores {
 impl Scores {
     pub const DEFAULT: Self = Self { matched: 2, mismatch: 3, transition: 2, gap_open: 5, gap_extend: 2 };
 
+    /// Of a match, a transition and a transversion.
+    #[inline(always)]
+    pub fn substitutions(&self) -> [i32; 3] {
+        [self.matched, -self.transition, -self.mismatch]
+    }
+
     #[inline(always)]
     pub fn of(&self, run: Run) -> i64 {
         let each = [self.matched, -self.transition, -self.mismatch, -self.gap_extend, -self.gap_extend]

@@ -3,7 +3,7 @@
 //! Only each cell's best score is kept. The move that gave it is found again on the way back,
 //! which costs less than recording every move on the way out.
 
-use super::{Cigar, Op, Scores};
+use super::{Cigar, Op, Run, Scores};
 use crate::sequence::{Ray, WORD};
 use crate::simd::{LANES, Simd};
 
@@ -230,26 +230,38 @@ impl Matrix {
                 path.push(op, 1);
                 (row, column, score) = (row - 1, column - 1, score + cost);
             } else {
-                (row, column) = self.step_back_over_gap(row, column, scores, path);
-                score = self.score(row, column);
+                let gap = self.gap_before(row, column, score, scores);
+                path.push(gap.op, gap.len as usize);
+                (row, column) = (row - gap.query_bases() as i32, column - gap.target_bases() as i32);
+                score -= scores.of(gap) as i32;
             }
         }
     }
 
+    /// The shortest gap that leads to `score` in a cell.
     #[inline(always)]
-    fn step_back_over_gap(&self, row: i32, column: i32, scores: &Scores, path: &mut Cigar) -> (i32, i32) {
-        let opened = self.score(row, column) + scores.gap_open;
+    fn gap_before(&self, row: i32, column: i32, score: i32, scores: &Scores) -> Run {
         for len in 1..=row.max(column) {
-            if self.score(row - len, column) == opened + len * scores.gap_extend {
-                path.push(Op::Insertion, len as usize);
-                return (row - len, column);
+            let before = score + scores.gap_open + len * scores.gap_extend;
+            if self.is_paired_with_score(row - len, column, before, scores) {
+                return Run { op: Op::Insertion, len: len as u32 };
             }
-            if self.score(row, column - len) == opened + len * scores.gap_extend {
-                path.push(Op::Deletion, len as usize);
-                return (row, column - len);
+            if self.is_paired_with_score(row, column - len, before, scores) {
+                return Run { op: Op::Deletion, len: len as u32 };
             }
         }
         unreachable!("a score that came along no diagonal came through a gap")
+    }
+
+    /// Whether a gap can open from a cell with `score`.
+    #[inline(always)]
+    fn is_paired_with_score(&self, row: i32, column: i32, score: i32, scores: &Scores) -> bool {
+        if self.score(row, column) < score {
+            return false;
+        }
+        let substitution =
+            scores.substitutions()[usize::from(self.differences_before(row, column) as u8).min(2)];
+        self.score(row - 1, column - 1) + substitution == score || (row, column, score) == (0, 0, 0)
     }
 }
 

@@ -6,6 +6,7 @@ use super::anchors::{WINDOW, stranded_diagonal};
 use super::arrays::Array;
 use crate::extend::{Alignment, Cell};
 use crate::sequence::Site;
+use crate::simd::prefetch;
 
 /// A path passing through a window.
 #[derive(Clone, Copy, Debug)]
@@ -18,6 +19,8 @@ pub struct Crossing {
 pub struct Window {
     /// Diagonals, in order, each with the number of its piece.
     crossings: Vec<(i64, usize)>,
+    /// Diagonals of extensions that came to nothing.
+    dead_ends: Vec<i64>,
     arrays: Vec<usize>,
     /// Pairs that cover the window's middle, and the best quality among them.
     pub depth: usize,
@@ -38,6 +41,7 @@ impl Coverage {
         self.windows.resize_with(query.len() / WINDOW + 1, Window::default);
         for window in &mut self.windows {
             window.crossings.clear();
+            window.dead_ends.clear();
             window.arrays.clear();
             (window.depth, window.quality) = (0, 0.0);
         }
@@ -49,6 +53,14 @@ impl Coverage {
 
     pub fn window(&self, query: Site) -> &Window {
         &self.windows[self.number(query)]
+    }
+
+    /// Asks for what [`Self::is_explored`] will read at `soon`, and for the window of `later`.
+    pub fn prefetch(&self, soon: Site, later: Site) {
+        let Window { crossings, dead_ends, .. } = self.window(soon);
+        prefetch(crossings, crossings.len() / 2);
+        prefetch(dead_ends, 0);
+        prefetch(&self.windows, self.number(later));
     }
 
     pub fn crossing_at(&self, cell: Cell) -> Crossing {
@@ -95,6 +107,31 @@ impl Coverage {
                 (crossing.diagonal, piece),
             );
         }
+    }
+
+    /// The path is not known, and is taken to be straight between `corners`.
+    pub fn add_dead_end(&mut self, corners: [Cell; 3]) {
+        let [first, middle, last] = corners.map(|cell| self.crossing_at(cell));
+        for (first, last) in [(first, middle), (middle, last)] {
+            let steps = (last.window - first.window) as i64;
+            for (step, window) in (0..).zip(&mut self.windows[first.window..=last.window]) {
+                let diagonal =
+                    first.diagonal + (last.diagonal - first.diagonal) * (2 * step + 1) / (2 * steps + 2);
+                if window.dead_ends.last() != Some(&diagonal) {
+                    window.dead_ends.push(diagonal);
+                }
+            }
+        }
+    }
+
+    /// Whether an extension has passed within `distance` diagonals of `cell`.
+    pub fn is_explored(&self, cell: Cell, distance: i64) -> bool {
+        let crossing = self.crossing_at(cell);
+        self.near(crossing, distance).next().is_some()
+            || self.windows[crossing.window]
+                .dead_ends
+                .iter()
+                .any(|other| (other - crossing.diagonal).abs() <= distance)
     }
 
     pub fn add_pair(&mut self, query: Range<Site>, quality: f64) {

@@ -12,6 +12,7 @@ mod anchors;
 mod arrays;
 mod backlog;
 mod coverage;
+mod grow;
 pub mod guaranteed;
 mod hits;
 mod layout;

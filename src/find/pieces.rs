@@ -1,7 +1,7 @@
 //! Extending the anchors of one chunk, so that each repeat is aligned once.
 //!
 //! A *piece* is an alignment that goes no further than a margin beyond its chunk. Anchors are taken
-//! best first, and one is skipped if an earlier piece runs through it, if it lies in a known tandem
+//! best first, and one is skipped if an earlier extension runs through it, if it lies in a known tandem
 //! array, or if its thinned window has partners enough.
 
 use std::cmp::Reverse;
@@ -13,12 +13,13 @@ use super::Plan;
 use super::anchors::{Anchor, DIAGONAL_SLACK, Reason, WINDOW};
 use super::arrays::{Array, lies_within};
 use super::coverage::{Coverage, Crossing};
-use crate::extend::{Aligner, Alignment, Cell, Cigar, Op, gapless};
-use crate::sequence::{Inputs, Ray, Site, Strand, WORD};
+use super::grow::{Grower, Growth};
+use crate::extend::{Alignment, Cell};
+use crate::sequence::{Inputs, Site, WORD};
 use crate::simd::Level;
 
-/// A lead that no extension reaches.
-const ANY_LEAD: i64 = i64::MAX / 2;
+/// Anchors come in order of merit, and so from all over the chunk.
+const PREFETCH_DISTANCE: usize = 4;
 
 enum Slot {
     Piece(Alignment),
@@ -28,7 +29,7 @@ enum Slot {
 pub struct Extender<'a> {
     inputs: Inputs<'a>,
     plan: &'a Plan,
-    aligner: Aligner,
+    grower: Grower<'a>,
     slack: i64,
     /// The chunk with its margins.
     reach: Range<usize>,
@@ -36,7 +37,6 @@ pub struct Extender<'a> {
     coverage: Coverage,
     /// Windows of the target that rescued anchors have covered.
     rescued: FxHashSet<usize>,
-    cigar: Cigar,
     crossings: Vec<Crossing>,
 }
 
@@ -45,13 +45,13 @@ impl<'a> Extender<'a> {
         Self {
             inputs,
             plan,
-            aligner: Aligner::new(Level::best(), plan.scores, plan.xdrop),
+            grower: Grower::new(inputs, plan),
             slack: if plan.gapped { DIAGONAL_SLACK } else { 0 },
             reach: 0..0,
             slots: Vec::new(),
             coverage: Coverage::default(),
             rescued: FxHashSet::default(),
-            cigar: Cigar::default(),
+
             crossings: Vec::new(),
         }
     }
@@ -61,14 +61,23 @@ impl<'a> Extender<'a> {
         self.coverage.restart(&self.reach);
         self.rescued.clear();
         anchors.sort_unstable_by_key(priority);
-        for anchor in anchors {
-            if self.is_news(anchor)
-                && let Some(piece) = Level::best().vectorize(
-                    #[inline(always)]
-                    || self.align(anchor),
-                )
-            {
-                self.add(piece, anchor);
+        for (index, &anchor) in anchors.iter().enumerate() {
+            if let Some(later) = anchors.get(index + 2 * PREFETCH_DISTANCE) {
+                let soon = anchors[index + PREFETCH_DISTANCE].cell;
+                self.coverage.prefetch(soon.query, later.cell.query);
+                self.inputs.target.bases().prefetch(soon.target_offset() - WORD);
+            }
+            if !self.is_news(anchor) {
+                continue;
+            }
+            let growth = Level::best().vectorize(
+                #[inline(always)]
+                || self.grower.grow(anchor, &self.reach),
+            );
+            match growth {
+                Some(Growth::Piece(piece)) => self.add(piece, anchor),
+                Some(Growth::DeadEnd(corners)) => self.coverage.add_dead_end(corners),
+                None => {}
             }
         }
         let is_redundant: Vec<bool> = (0..self.slots.len()).map(|number| self.is_redundant(number)).collect();
@@ -81,9 +90,6 @@ impl<'a> Extender<'a> {
 
     fn is_news(&self, anchor: Anchor) -> bool {
         let Anchor { cell, score, reason } = anchor;
-        if self.coverage.near(self.coverage.crossing_at(cell), self.slack).next().is_some() {
-            return false;
-        }
         let quality = f64::from(score) / (2 * WORD) as f64;
         let outshines = |other: f64| self.plan.outshines(quality, other);
         let window = self.coverage.window(cell.query);
@@ -92,56 +98,9 @@ impl<'a> Extender<'a> {
             Reason::Best => window.depth < self.plan.partners || outshines(window.quality),
             Reason::Rescued => !self.rescued.contains(&(cell.target_offset() / WINDOW)),
         };
-        is_wanted && self.coverage.array_quality(cell).is_none_or(outshines)
-    }
-
-    /// Extends both ways from the first match at or after the pivot.
-    #[inline(always)]
-    fn align(&mut self, anchor: Anchor) -> Option<Alignment> {
-        let (pivot, credit) = (anchor.cell, i64::from(anchor.score));
-        let Inputs { query, target } = self.inputs;
-        let record = query.record_around(pivot.query as usize);
-        let query_bounds = record.start.max(self.reach.start)..record.end.min(self.reach.end);
-        let target_bounds = target.record_around(pivot.target_offset());
-        let rays = |query_site: Site, target_site: Site| {
-            (Ray::within(query, query_site, &query_bounds), Ray::within(target, target_site, &target_bounds))
-        };
-
-        let ahead = rays(pivot.query, pivot.target);
-        let mismatches = gapless::differences(ahead.0, ahead.1, 0).mismatches;
-        let cell = pivot.slid(mismatches.trailing_ones().into());
-        let (left, mut right) = (rays(-cell.query, -cell.target), rays(cell.query + 1, cell.target + 1));
-        let mut lead = ANY_LEAD;
-        match cell.strand() {
-            _ if mismatches == u64::MAX => return None,
-            _ if !self.inputs.is_self_comparison() => {}
-            Strand::Forward => lead = cell.diagonal(),
-            // The arms of a hairpin run towards each other, and must not pass.
-            Strand::Reverse => {
-                let between = usize::try_from(-right.1.start - right.0.start).ok()?;
-                right.0.len = right.0.len.min(between / 2);
-                right.1.len = right.1.len.min(between - between / 2);
-            }
-        }
-
-        // Leftwards it is the target that must not catch up, so there the two change roles.
-        self.cigar.clear();
-        let left_score = self.extend_one_way(left.1, left.0, lead, credit);
-        self.cigar.swap_sides();
-        self.cigar.reverse();
-        let start = self.cigar.iter().fold(cell, |cell, &run| cell.before(run));
-        self.cigar.push(Op::Match, 1);
-        self.extend_one_way(right.0, right.1, lead, credit.max(left_score));
-        Some(Alignment::new(start, self.cigar[..].into(), &self.plan.scores))
-    }
-
-    #[inline(always)]
-    fn extend_one_way(&mut self, query: Ray, target: Ray, lead: i64, credit: i64) -> i64 {
-        if self.plan.gapped {
-            self.aligner.extend(query, target, lead, credit, &mut self.cigar)
-        } else {
-            gapless::extend(query, target, &self.plan.scores, self.plan.xdrop, &mut self.cigar)
-        }
+        is_wanted
+            && !self.coverage.is_explored(cell, self.slack)
+            && self.coverage.array_quality(cell).is_none_or(outshines)
     }
 
     fn add(&mut self, mut piece: Alignment, anchor: Anchor) {

@@ -24,9 +24,6 @@ const TAPE_MARGIN: usize = 256;
 const LONGEST_INSERTION: usize = 1024;
 const PROBE_STEP: usize = 16;
 
-/// No limit on how far a gap may lead.
-const ANY_LEAD: i64 = i64::MAX / 2;
-
 /// The columns of an alignment, and their totals.
 #[derive(Default)]
 pub struct Path {
@@ -151,7 +148,7 @@ impl UnitAligner {
             aligner.extend(
                 query.skip(query_bases as usize),
                 target,
-                ANY_LEAD,
+                Aligner::ANY_LEAD,
                 SEED_CREDIT + credit + score,
                 &mut cigar,
             );
