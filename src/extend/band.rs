@@ -63,26 +63,49 @@ impl<S: Simd, const VECTORS: usize> Band<S, VECTORS> {
         let is_near_lead = 2 * (self.top + (Self::WIDTH + BLOCK) as i32) - self.antidiagonal as i32 >= lead;
         let mut block = matrix.block::<VECTORS>(self.antidiagonal, self.top);
         self.block_best = self.simd.splat(UNREACHABLE);
-        if drift == 0 && !is_near_lead {
-            for _ in 0..BLOCK / 2 {
-                self.step(&mut block, true, false, None);
-                self.step(&mut block, false, true, None);
-            }
-        } else {
+        if drift != 0 {
             // Every block ends with a step to the right, so that the next knows what came before.
             let steering = 2 * (drift.unsigned_abs() as usize).min(BLOCK / 2 - 1);
             let mut was_down = false;
             for step in 0..BLOCK {
                 let is_down = if step < steering { drift > 0 } else { step % 2 == 0 };
-                self.step(&mut block, is_down, was_down, is_near_lead.then_some(lead));
+                let allowed_lanes = is_near_lead.then_some(self.lanes_behind(lead, 1, is_down.into()));
+                self.step(&mut block, is_down, was_down, allowed_lanes);
                 was_down = is_down;
             }
+        } else if is_near_lead {
+            self.zigzag(
+                &mut block,
+                [Some(self.lanes_behind(lead, 1, 1)), Some(self.lanes_behind(lead, 2, 1))],
+            );
+        } else {
+            self.zigzag(&mut block, [None; 2]);
         }
         self.simd.largest(self.block_best)
     }
 
     #[inline(always)]
-    fn step(&mut self, block: &mut Block<VECTORS>, is_down: bool, was_down: bool, lead: Option<i32>) {
+    fn zigzag(&mut self, block: &mut Block<VECTORS>, allowed_lanes: [Option<i32>; 2]) {
+        for _ in 0..BLOCK / 2 {
+            self.step(block, true, false, allowed_lanes[0]);
+            self.step(block, false, true, allowed_lanes[1]);
+        }
+    }
+
+    /// In how many lanes the query is less than `lead` ahead, after `steps` of which `downs` go down.
+    #[inline(always)]
+    fn lanes_behind(&self, lead: i32, steps: i32, downs: i32) -> i32 {
+        ((lead + self.antidiagonal as i32 + steps + 1) >> 1) - self.top - downs
+    }
+
+    #[inline(always)]
+    fn step(
+        &mut self,
+        block: &mut Block<VECTORS>,
+        is_down: bool,
+        was_down: bool,
+        allowed_lanes: Option<i32>,
+    ) {
         let simd = self.simd;
         let (mut deletion, mut insertion) = (self.deletion, self.insertion);
         for index in 0..VECTORS {
@@ -105,10 +128,9 @@ impl<S: Simd, const VECTORS: usize> Band<S, VECTORS> {
         let (rows, columns, cells) = block.next(is_down, self.top);
         for index in 0..VECTORS {
             let mut substitution = simd.substitute(&self.substitutions, &rows[index], &columns[index]);
-            if let Some(lead) = lead {
-                let allowed_lanes =
-                    ((lead + self.antidiagonal as i32 + 1) >> 1) - self.top - (index * LANES) as i32;
-                substitution = simd.add(substitution, simd.load(barrier_from(allowed_lanes)));
+            if let Some(lanes) = allowed_lanes {
+                substitution =
+                    simd.add(substitution, simd.load(barrier_from(lanes - (index * LANES) as i32)));
             }
             self.paired[index] = simd.add(diagonal[index], substitution);
             self.best[index] = simd.max(simd.max(self.paired[index], still[index]), moved[index]);

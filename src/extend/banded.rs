@@ -106,6 +106,17 @@ struct Start<'a> {
     credit: i64,
 }
 
+impl Start<'_> {
+    fn after(self, reach: Reach) -> Self {
+        Self {
+            query: self.query.skip(reach.query_bases as usize),
+            target: self.target.skip(reach.target_bases as usize),
+            lead: self.lead - (reach.query_bases - reach.target_bases),
+            credit: self.credit + reach.score,
+        }
+    }
+}
+
 /// The best cell of a fill.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Reach {
@@ -124,6 +135,21 @@ pub struct Explored<'a> {
 }
 
 impl Explored<'_> {
+    /// The end of the whole extension, for those who need no path.
+    pub fn finish(self) -> Reach {
+        let Self { reach: mut whole, start, aligner } = self;
+        while whole.is_unfinished {
+            let more = aligner.fill(start.after(whole));
+            whole = Reach {
+                score: whole.score + more.score,
+                query_bases: whole.query_bases + more.query_bases,
+                target_bases: whole.target_bases + more.target_bases,
+                is_unfinished: more.is_unfinished && more.score > 0,
+            };
+        }
+        whole
+    }
+
     /// Appends the whole extension to `cigar`, and returns its score.
     pub fn trace(self, cigar: &mut Cigar) -> i64 {
         let Self { mut reach, mut start, aligner } = self;
@@ -136,12 +162,7 @@ impl Explored<'_> {
             if !reach.is_unfinished || !is_whole || kept == 0 {
                 return score;
             }
-            start = Start {
-                query: start.query.skip(reach.query_bases as usize),
-                target: start.target.skip(reach.target_bases as usize),
-                lead: start.lead - (reach.query_bases - reach.target_bases),
-                credit: start.credit + gained,
-            };
+            start = start.after(reach);
             reach = aligner.fill(start);
         }
     }
@@ -169,7 +190,7 @@ impl<const VECTORS: usize> Kernel for Fill<'_, VECTORS> {
                 break true;
             }
             let rows = band.top + (VECTORS * LANES + BLOCK) as i32;
-            matrix.decode(query, rows, target, (band.antidiagonal + BLOCK) as i32 - band.top);
+            matrix.decode(simd, query, rows, target, (band.antidiagonal + BLOCK) as i32 - band.top);
 
             let block_best = band.advance(matrix, drift, lead);
             best_block_end =

@@ -54,6 +54,10 @@ impl Run {
 pub struct Cigar(Vec<Run>);
 
 impl Cigar {
+    pub fn with_capacity(runs: usize) -> Self {
+        Self(Vec::with_capacity(runs))
+    }
+
     #[inline(always)]
     pub fn push(&mut self, op: Op, mut len: usize) {
         if let Some(last) = self.0.last_mut().filter(|last| last.op == op) {

@@ -20,18 +20,6 @@ const OVERHANG: usize = 4 * WORD;
 const UNKNOWN_IN_QUERY: u8 = 4;
 const UNKNOWN_IN_TARGET: u8 = 8;
 
-/// Byte `i` of entry `n` is bit `i` of `n`.
-static SPREAD: [u64; 256] = {
-    let mut spread = [0; 256];
-    let mut index = 0;
-    while index < 256 * 8 {
-        let (entry, bit) = (index / 8, index % 8);
-        spread[entry] |= (entry as u64 >> bit & 1) << (8 * bit);
-        index += 1;
-    }
-    spread
-};
-
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub struct Cells(pub [i16; LANES]);
@@ -106,24 +94,19 @@ impl Matrix {
     /// Unpacks the rays as far as `rows` and `columns`, and a word ahead: a vector load of bytes
     /// that were only just stored would stall.
     #[inline(always)]
-    pub fn decode(&mut self, query: Ray, rows: i32, target: Ray, columns: i32) {
+    pub fn decode<S: Simd>(&mut self, simd: S, query: Ray, rows: i32, target: Ray, columns: i32) {
         while (self.query_decoded as i32) < rows + LANES as i32 {
-            let groups = codes(query, self.query_decoded, UNKNOWN_IN_QUERY);
-            let out = &mut self.query_codes[OVERHANG + self.query_decoded..][..WORD];
-            out.as_chunks_mut().0.iter_mut().zip(groups).for_each(|(out, group)| *out = group.to_le_bytes());
+            let (word, unknown) = query.word(self.query_decoded);
+            let codes = codes(simd, [word.strong, word.pyrimidine, unknown], UNKNOWN_IN_QUERY);
+            self.query_codes[OVERHANG + self.query_decoded..][..WORD].copy_from_slice(&codes);
             self.query_decoded += WORD;
         }
         while (self.target_decoded as i32) < columns + LANES as i32 {
-            let groups = codes(target, self.target_decoded, UNKNOWN_IN_TARGET);
+            let (word, unknown) = target.word(self.target_decoded);
+            let planes = [word.strong.reverse_bits(), word.pyrimidine.reverse_bits(), unknown.reverse_bits()];
             self.target_decoded += WORD;
             let start = self.column_index(self.target_decoded as i32);
-            let out = &mut self.target_codes[start..][..WORD];
-            out.as_chunks_mut()
-                .0
-                .iter_mut()
-                .rev()
-                .zip(groups)
-                .for_each(|(out, group)| *out = group.to_be_bytes());
+            self.target_codes[start..][..WORD].copy_from_slice(&codes(simd, planes, UNKNOWN_IN_TARGET));
         }
     }
 
@@ -265,19 +248,12 @@ impl Matrix {
     }
 }
 
-/// The codes of 64 bases, eight to a number.
 #[inline(always)]
-fn codes(ray: Ray, index: usize, unknown_code: u8) -> [u64; 8] {
-    let (word, unknown) = ray.word(index);
-    let spread = |plane: u64, group: usize| SPREAD[(plane >> (8 * group)) as u8 as usize];
-    let mut groups = [0; 8];
-    for (index, group) in groups.iter_mut().enumerate() {
-        *group = spread(word.pyrimidine, index) << 1 | spread(word.strong, index);
+fn codes<S: Simd>(simd: S, [strong, pyrimidine, unknown]: [u64; 3], unknown_code: u8) -> [u8; WORD] {
+    let mut codes = simd.spread(strong, 1);
+    let (pyrimidine, unknown) = (simd.spread(pyrimidine, 2), simd.spread(unknown, unknown_code));
+    for index in 0..WORD {
+        codes[index] |= pyrimidine[index] | unknown[index];
     }
-    if unknown != 0 {
-        for (index, group) in groups.iter_mut().enumerate() {
-            *group |= spread(unknown, index) * u64::from(unknown_code);
-        }
-    }
-    groups
+    codes
 }

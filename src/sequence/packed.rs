@@ -57,6 +57,10 @@ impl Word {
         Differences { mismatches: transversions | (self.strong ^ other.strong), transversions }
     }
 
+    fn or(self, other: Self) -> Self {
+        Self { pyrimidine: self.pyrimidine | other.pyrimidine, strong: self.strong | other.strong }
+    }
+
     /// 0 to 3 for A, G, T and C.
     #[inline(always)]
     pub fn code(self, index: usize) -> usize {
@@ -119,7 +123,61 @@ impl Packed {
         self.words.push(Word::default());
     }
 
+    /// Replaces this store with `copies` of a unit of upper-case bases, and returns their offsets.
+    pub fn repeat(&mut self, unit: &[u8], copies: usize) -> Range<usize> {
+        let offsets = PADDING..PADDING + unit.len() * copies;
+        self.words.clear();
+        self.words.resize(PADDING / WORD, Word::default());
+        for letters in unit.chunks(WORD) {
+            let plane = |[a, b]: [u8; 2]| {
+                letters
+                    .iter()
+                    .rfold(0, |plane, &letter| plane << 1 | u64::from((letter == a) | (letter == b)))
+            };
+            self.words.push(Word { pyrimidine: plane(*b"CT"), strong: plane(*b"CG") });
+        }
+        // With 64 more bases after the first copy, every later word can be read from there.
+        let (mut start, mut length) = (self.words[PADDING / WORD], unit.len());
+        while length < WORD {
+            start = start.or(Word::default().joined(start, WORD - length));
+            length *= 2;
+        }
+        let (last, filled) = (self.words.len() - 1, (unit.len() - 1) % WORD + 1);
+        if filled < WORD {
+            self.words[last] = self.words[last].or(Word::default().joined(start, WORD - filled));
+        }
+        self.words.push(start.joined(Word::default(), WORD - filled));
+        let (mut column, turn) = (((last + 1) * WORD - PADDING) % unit.len(), WORD % unit.len());
+        for index in last + 1..(offsets.end + 2 * WORD) / WORD {
+            let word = self.word(PADDING + column);
+            self.words.truncate(index);
+            self.words.push(word);
+            column = if column + turn < unit.len() { column + turn } else { column + turn - unit.len() };
+        }
+        offsets
+    }
+
     pub(super) fn count_strong(&self) -> usize {
         self.words.iter().map(|word| word.strong.count_ones() as usize).sum()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::sequence::Ray;
+    use crate::testing::cases;
+
+    proptest! {
+        #![proptest_config(cases(128))]
+        #[test]
+        fn a_repeated_unit_reads_back(unit in "[ACGT]{1,150}", copies in 1..200_usize) {
+            let mut store = Packed::default();
+            let offsets = store.repeat(unit.as_bytes(), copies);
+            let letters: Vec<u8> = Ray::all_known(&store, offsets.start as Site, &offsets).letters().collect();
+            prop_assert_eq!(letters, unit.repeat(copies).into_bytes());
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Genome, WORD, Word, low_bits};
+use super::{Genome, Packed, Runs, WORD, Word, low_bits};
 
 /// A place between two bases, on a strand: the offset on the forward strand, and its negative on
 /// the reverse. Sites grow in the direction of reading, so `-site` is the same place facing the
@@ -19,7 +19,8 @@ pub fn offsets_of(sites: Range<Site>) -> Range<usize> {
 /// opposite rays, so each kernel needs one direction only.
 #[derive(Clone, Copy)]
 pub struct Ray<'a> {
-    genome: &'a Genome,
+    bases: &'a Packed,
+    unknown: &'a Runs,
     pub start: Site,
     pub len: usize,
     /// Bases before the first unknown one. They spare most words a search.
@@ -28,11 +29,19 @@ pub struct Ray<'a> {
 
 impl<'a> Ray<'a> {
     /// From `start` to the end of `bounds` that it faces.
+    #[inline(always)]
     pub fn within(genome: &'a Genome, start: Site, bounds: &Range<usize>) -> Self {
-        let end = if start < 0 { -(bounds.start as Site) } else { bounds.end as Site };
         let (offset, unknown) = (start.unsigned_abs() as usize, genome.unknown());
         let known = if start < 0 { unknown.free_before(offset) } else { unknown.free_after(offset) };
-        Self { genome, start, len: (end - start).max(0) as usize, known }
+        Self { unknown, known, ..Self::all_known(genome.bases(), start, bounds) }
+    }
+
+    /// As [`Self::within`], for bounds that hold no unknown base.
+    #[inline(always)]
+    pub fn all_known(bases: &'a Packed, start: Site, bounds: &Range<usize>) -> Self {
+        static NONE: Runs = Runs::EMPTY;
+        let end = if start < 0 { -(bounds.start as Site) } else { bounds.end as Site };
+        Self { bases, unknown: &NONE, start, len: (end - start).max(0) as usize, known: usize::MAX }
     }
 
     pub fn skip(self, bases: usize) -> Self {
@@ -52,11 +61,11 @@ impl<'a> Ray<'a> {
         }
         let site = self.start + index as Site;
         if index + WORD <= self.known.min(self.len) {
-            return (self.genome.bases().word_at(site), 0);
+            return (self.bases.word_at(site), 0);
         }
-        let unknown = self.genome.unknown().bits(offsets_of(site..site + WORD as Site).start);
+        let unknown = self.unknown.bits(offsets_of(site..site + WORD as Site).start);
         let unknown = if site < 0 { unknown.reverse_bits() } else { unknown };
-        (self.genome.bases().word_at(site), unknown | !low_bits(self.len - index))
+        (self.bases.word_at(site), unknown | !low_bits(self.len - index))
     }
 
     /// Upper-case letters, with N for every unknown base.

@@ -8,6 +8,8 @@ use super::{Site, WORD, low_bits};
 pub struct Runs(Vec<Range<usize>>);
 
 impl Runs {
+    pub const EMPTY: Self = Self(Vec::new());
+
     pub fn of(range: Range<usize>) -> Self {
         std::iter::once(range).collect()
     }

@@ -170,23 +170,47 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn find_probe(self, probe: Probe, text: [u64; 2]) -> u32 {
-        let places: [__m256i; 4] = cast(PLACES);
-        let planes = [(text[0], probe.planes[0]), (text[1], probe.planes[1])];
+    fn spread(self, bits: u64, value: u8) -> [u8; 64] {
+        const BYTE_OF_BIT: [[u8; 8]; 8] = [[0; 8], [1; 8], [2; 8], [3; 8], [4; 8], [5; 8], [6; 8], [7; 8]];
+        let mut halves: [__m256i; 2] = cast(BYTE_OF_BIT);
+        for half in &mut halves {
+            // SAFETY: `self` proves AVX2.
+            *half = unsafe {
+                let own_bit = _mm256_set1_epi64x(0x8040_2010_0804_0201_u64 as i64);
+                let bytes = _mm256_shuffle_epi8(_mm256_set1_epi64x(bits as i64), *half);
+                let is_set = _mm256_cmpeq_epi8(_mm256_and_si256(bytes, own_bit), own_bit);
+                _mm256_and_si256(is_set, _mm256_set1_epi8(value as i8))
+            };
+        }
+        cast(halves)
+    }
+
+    #[inline(always)]
+    fn windows(self, plane: u64, mask: u32) -> [u32; 32] {
+        let mut windows: [__m256i; 4] = cast(PLACES);
+        for quarter in &mut windows {
+            // SAFETY: `self` proves AVX2.
+            *quarter = unsafe {
+                let rest = _mm256_sub_epi32(_mm256_set1_epi32(32), *quarter);
+                let low = _mm256_srlv_epi32(_mm256_set1_epi32(plane as i32), *quarter);
+                let high = _mm256_sllv_epi32(_mm256_set1_epi32((plane >> 32) as i32), rest);
+                _mm256_and_si256(_mm256_or_si256(low, high), _mm256_set1_epi32(mask as i32))
+            };
+        }
+        cast(windows)
+    }
+
+    #[inline(always)]
+    fn find_probe(self, probe: Probe, windows: [&[u32; 32]; 2]) -> u32 {
+        let [first, second]: [[__m256i; 4]; 2] = [cast(*windows[0]), cast(*windows[1])];
         let mut missed = 0;
-        for (quarter, &places) in places.iter().enumerate() {
+        for quarter in 0..4 {
             // SAFETY: `self` proves AVX2.
             unsafe {
-                let rest = _mm256_sub_epi32(_mm256_set1_epi32(32), places);
-                let mut differing = _mm256_setzero_si256();
-                for &(text, probe) in &planes {
-                    let low = _mm256_srlv_epi32(_mm256_set1_epi32(text as i32), places);
-                    let high = _mm256_sllv_epi32(_mm256_set1_epi32((text >> 32) as i32), rest);
-                    let plane = _mm256_xor_si256(_mm256_or_si256(low, high), _mm256_set1_epi32(probe as i32));
-                    differing = _mm256_or_si256(differing, plane);
-                }
-                let counts =
-                    self.count_ones(_mm256_and_si256(differing, _mm256_set1_epi32(probe.mask as i32)));
+                let counts = self.count_ones(_mm256_or_si256(
+                    _mm256_xor_si256(first[quarter], _mm256_set1_epi32(probe.planes[0] as i32)),
+                    _mm256_xor_si256(second[quarter], _mm256_set1_epi32(probe.planes[1] as i32)),
+                ));
                 let too_many =
                     _mm256_cmpgt_epi32(counts, _mm256_set1_epi32(probe.max_mismatches.min(32) as i32));
                 missed |= (_mm256_movemask_ps(cast(too_many)) as u32) << (8 * quarter);

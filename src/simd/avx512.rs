@@ -118,28 +118,38 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    fn find_probe(self, probe: Probe, text: [u64; 2]) -> u32 {
-        let places: [__m512i; 2] = cast(PLACES);
-        let planes = [(text[0], probe.planes[0]), (text[1], probe.planes[1])];
-        let mut found = 0;
-        for (half, &places) in places.iter().enumerate() {
+    fn spread(self, bits: u64, value: u8) -> [u8; 64] {
+        // SAFETY: `self` proves AVX-512.
+        cast(unsafe { _mm512_maskz_set1_epi8(bits, value as i8) })
+    }
+
+    #[inline(always)]
+    fn windows(self, plane: u64, mask: u32) -> [u32; 32] {
+        let mut windows: [__m512i; 2] = cast(PLACES);
+        for half in &mut windows {
             // SAFETY: `self` proves AVX-512.
-            unsafe {
-                let mut differing = _mm512_setzero_si512();
-                for &(text, probe) in &planes {
-                    let (low, high) =
-                        (_mm512_set1_epi32(text as i32), _mm512_set1_epi32((text >> 32) as i32));
-                    let windows = _mm512_shrdv_epi32(low, high, places);
-                    differing = _mm512_or_si512(
-                        differing,
-                        _mm512_xor_si512(windows, _mm512_set1_epi32(probe as i32)),
-                    );
-                }
-                let counts =
-                    _mm512_popcnt_epi32(_mm512_and_si512(differing, _mm512_set1_epi32(probe.mask as i32)));
-                let fits = _mm512_cmple_epu32_mask(counts, _mm512_set1_epi32(probe.max_mismatches as i32));
-                found |= u32::from(fits) << (16 * half);
-            }
+            *half = unsafe {
+                let (low, high) = (_mm512_set1_epi32(plane as i32), _mm512_set1_epi32((plane >> 32) as i32));
+                _mm512_and_si512(_mm512_shrdv_epi32(low, high, *half), _mm512_set1_epi32(mask as i32))
+            };
+        }
+        cast(windows)
+    }
+
+    #[inline(always)]
+    fn find_probe(self, probe: Probe, windows: [&[u32; 32]; 2]) -> u32 {
+        let [first, second]: [[__m512i; 2]; 2] = [cast(*windows[0]), cast(*windows[1])];
+        let mut found = 0;
+        for half in 0..2 {
+            // SAFETY: `self` proves AVX-512.
+            let fits = unsafe {
+                let counts = _mm512_popcnt_epi32(_mm512_or_si512(
+                    _mm512_xor_si512(first[half], _mm512_set1_epi32(probe.planes[0] as i32)),
+                    _mm512_xor_si512(second[half], _mm512_set1_epi32(probe.planes[1] as i32)),
+                ));
+                _mm512_cmple_epu32_mask(counts, _mm512_set1_epi32(probe.max_mismatches as i32))
+            };
+            found |= u32::from(fits) << (16 * half);
         }
         found
     }

@@ -36,9 +36,8 @@ pub struct LetterBits {
 /// Up to 32 bases to look for, in the two planes of the packed store.
 #[derive(Clone, Copy, Debug)]
 pub struct Probe {
+    /// Zero beyond its length.
     pub planes: [u32; 2],
-    /// A bit for each base that counts.
-    pub mask: u32,
     pub max_mismatches: u32,
 }
 
@@ -66,8 +65,12 @@ pub trait Simd: Copy {
     /// A bit for each of the first 16 values that equals `value`.
     fn find_u16(self, values: &[u16; 16], value: u16) -> u32;
     fn classify(self, letters: &[u8; 64]) -> LetterBits;
-    /// A bit for each of the first 32 places of `text` at which `probe` fits.
-    fn find_probe(self, probe: Probe, text: [u64; 2]) -> u32;
+    /// `value` in each byte whose bit is set, and zero in the others.
+    fn spread(self, bits: u64, value: u8) -> [u8; 64];
+    /// `plane` from each of its first 32 places on, cut to `mask`.
+    fn windows(self, plane: u64, mask: u32) -> [u32; 32];
+    /// A bit for each place at which `probe` fits the windows of the two planes.
+    fn find_probe(self, probe: Probe, windows: [&[u32; 32]; 2]) -> u32;
 }
 
 /// A loop to compile for every instruction set. `run`, and whatever hot code it calls, must be
@@ -152,7 +155,7 @@ impl Level {
 #[cfg(target_arch = "x86_64")]
 const BASE_BY_LOW_BITS: [u8; 16] = *b"\xffA\xffCTU\xffG\xff\xff\xff\xff\xff\xff\xff\xff";
 
-/// The shifts that [`Simd::find_probe`] tries.
+/// The shifts that [`Simd::windows`] makes.
 #[cfg(target_arch = "x86_64")]
 const PLACES: [u32; 32] = [
     0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21, 22, 23, 24, 25, 26, 27, 28,
@@ -174,7 +177,7 @@ mod tests {
     }
 
     impl Kernel for EveryPrimitive {
-        type Output = (Vec<[i16; LANES]>, i16, u32, u32, LetterBits, u32);
+        type Output = (Vec<[i16; LANES]>, i16, u32, u32, LetterBits, [u8; 64], u32);
 
         fn run<S: Simd>(self, simd: S) -> Self::Output {
             let (a, b) = (simd.load(&self.a), simd.load(&self.b));
@@ -192,18 +195,17 @@ mod tests {
             let tags = std::array::from_fn(|lane| self.a[lane] as u16 & 0x8001);
             let [first, second, probe, ..]: [u64; 8] = bytemuck::cast(self.a);
             let width = self.b[0].rem_euclid(32) as u32 + 1;
-            let probe = Probe {
-                planes: bytemuck::cast(probe),
-                mask: u32::MAX >> (32 - width),
-                max_mismatches: width * 3 / 4,
-            };
+            let mask = u32::MAX >> (32 - width);
+            let planes = bytemuck::cast::<_, [u32; 2]>(probe).map(|plane| plane & mask);
+            let probe = Probe { planes, max_mismatches: width * 3 / 4 };
             (
                 vectors.map(|vector| simd.store(vector)).to_vec(),
                 simd.largest(a),
                 simd.lanes_equal(simd.max(a, simd.splat(0)), 0),
                 simd.find_u16(&tags, 0x8001),
                 simd.classify(&self.letters),
-                simd.find_probe(probe, [first, second]),
+                simd.spread(first, self.letters[0]),
+                simd.find_probe(probe, [&simd.windows(first, mask), &simd.windows(second, mask)]),
             )
         }
     }

@@ -8,6 +8,18 @@ use super::{LANES, LetterBits, Probe, Simd};
 
 const PARTS: usize = LANES / 8;
 
+/// Byte `i` of entry `n` is bit `i` of `n`.
+static SPREAD: [u64; 256] = {
+    let mut spread = [0; 256];
+    let mut index = 0;
+    while index < 256 * 8 {
+        let (entry, bit) = (index / 8, index % 8);
+        spread[entry] |= (entry as u64 >> bit & 1) << (8 * bit);
+        index += 1;
+    }
+    spread
+};
+
 #[derive(Clone, Copy, Debug)]
 pub struct Portable;
 
@@ -124,12 +136,22 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn find_probe(self, probe: Probe, text: [u64; 2]) -> u32 {
-        // Apart from the shifts, so that the counting gets vectors even where shifts cannot.
-        let windows: [[u32; 32]; 2] = text.map(|plane| from_fn(|place| (plane >> place) as u32));
+    fn spread(self, bits: u64, value: u8) -> [u8; 64] {
+        let groups: [u64; 8] =
+            from_fn(|group| (SPREAD[usize::from((bits >> (8 * group)) as u8)] * u64::from(value)).to_le());
+        cast(groups)
+    }
+
+    #[inline(always)]
+    fn windows(self, plane: u64, mask: u32) -> [u32; 32] {
+        from_fn(|place| (plane >> place) as u32 & mask)
+    }
+
+    #[inline(always)]
+    fn find_probe(self, probe: Probe, windows: [&[u32; 32]; 2]) -> u32 {
         pack_flags::<32>(from_fn(|place| {
             let differing = (windows[0][place] ^ probe.planes[0]) | (windows[1][place] ^ probe.planes[1]);
-            u8::from((differing & probe.mask).count_ones() <= probe.max_mismatches)
+            u8::from(differing.count_ones() <= probe.max_mismatches)
         })) as u32
     }
 }

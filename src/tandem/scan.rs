@@ -6,8 +6,19 @@
 
 use std::ops::Range;
 
-use crate::sequence::{Packed, WORD, low_bits};
+use crate::sequence::{Packed, low_bits};
 use crate::simd::{Kernel, Level, Probe, Simd};
+
+/// Places that are compared at once.
+const PLACES: usize = 32;
+
+/// The window at a place is worth storing if this many anchors will be compared with it, and if the
+/// windows of one anchor stay in the cache.
+const SHARED_BY: usize = 3;
+const MAX_SHARED_PERIODS: usize = 1 << 13;
+
+/// Anchors whose windows are stored together.
+const SHARING_ANCHORS: usize = 128;
 
 /// Which windows to compare, and how alike they must be.
 #[derive(Clone, Debug)]
@@ -31,21 +42,25 @@ pub fn levels(periods: Range<usize>) -> impl Iterator<Item = Range<usize>> {
 
 /// The anchors and periods at which the windows were alike.
 #[derive(Default)]
-pub struct Hits(Vec<Group>);
+pub struct Hits {
+    groups: Vec<Group>,
+    /// For each plane, the windows that some anchors share.
+    windows: [Vec<u32>; 2],
+}
 
 #[derive(Clone, Copy)]
 struct Group {
     anchor: usize,
     first_period: usize,
-    periods: u64,
+    periods: u32,
 }
 
 impl Hits {
     /// Replaces the hits with those of every `grid.step`th of `anchors`. The later window starts
     /// before `end`, but may run past it. Unknown bases read as A, so they can only add hits.
     pub fn scan(&mut self, level: Level, bases: &Packed, grid: &Grid, anchors: Range<usize>, end: usize) {
-        self.0.clear();
-        level.run(Scan { bases, grid, anchors, end, groups: &mut self.0 });
+        self.groups.clear();
+        level.run(Scan { bases, grid, anchors: anchors.start..anchors.end.min(end), end, hits: self });
     }
 
     /// Each anchor that has hits, with their periods. Both ascend.
@@ -58,7 +73,7 @@ impl Hits {
                 lowest
             })
         };
-        let anchors = self.0.chunk_by(|a, b| a.anchor == b.anchor);
+        let anchors = self.groups.chunk_by(|a, b| a.anchor == b.anchor);
         anchors.map(move |groups| (groups[0].anchor, groups.iter().flat_map(periods)))
     }
 }
@@ -68,7 +83,7 @@ struct Scan<'a> {
     grid: &'a Grid,
     anchors: Range<usize>,
     end: usize,
-    groups: &'a mut Vec<Group>,
+    hits: &'a mut Hits,
 }
 
 impl Kernel for Scan<'_> {
@@ -76,38 +91,73 @@ impl Kernel for Scan<'_> {
 
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
-        let Self { bases, grid, anchors, end, groups } = self;
+        let is_shared = (SHARED_BY * self.grid.step..=MAX_SHARED_PERIODS).contains(&self.grid.periods.len());
+        if is_shared { self.with_stored_windows(simd) } else { self.with_fresh_windows(simd) }
+    }
+}
+
+impl Scan<'_> {
+    #[inline(always)]
+    fn with_fresh_windows<S: Simd>(self, simd: S) {
+        let Self { bases, grid, anchors, end, hits } = self;
         let (mask, max_mismatches) = (low_bits(grid.width) as u32, grid.max_mismatches as u32);
-        for anchor in (anchors.start..anchors.end.min(end)).step_by(grid.step) {
+        for anchor in anchors.step_by(grid.step) {
             let window = bases.word(anchor);
-            let probe =
-                Probe { planes: [window.pyrimidine as u32, window.strong as u32], mask, max_mismatches };
-            let places = anchor + grid.periods.start..end.min(anchor + grid.periods.end);
-            let mut keep = |first: usize, found: u64| {
-                let skipped = places.start.saturating_sub(first);
-                let periods = (found & low_bits(places.end.saturating_sub(first))) >> skipped;
-                if periods != 0 {
-                    groups.push(Group { anchor, first_period: first + skipped - anchor, periods });
-                }
-            };
-            if grid.periods.len() <= WORD / 2 {
-                let text = bases.word(places.start.min(end));
-                match simd.find_probe(probe, [text.pyrimidine, text.strong]) {
+            let planes = [window.pyrimidine as u32 & mask, window.strong as u32 & mask];
+            let (mut place, last) = (anchor + grid.periods.start, end.min(anchor + grid.periods.end));
+            while place < last {
+                let text = bases.word(place);
+                let windows = [&simd.windows(text.pyrimidine, mask), &simd.windows(text.strong, mask)];
+                match simd.find_probe(Probe { planes, max_mismatches }, windows) {
                     0 => {}
-                    found => keep(places.start, found.into()),
+                    found => keep(&mut hits.groups, anchor, place..last, found),
                 }
-                continue;
+                place += PLACES;
             }
-            // Whole words of the store need no shifting.
-            for index in places.start / WORD..places.end.div_ceil(WORD) {
-                let (low, high) = (bases.word(index * WORD), bases.word(index * WORD + WORD / 2));
-                let low = simd.find_probe(probe, [low.pyrimidine, low.strong]);
-                let high = simd.find_probe(probe, [high.pyrimidine, high.strong]);
-                if low | high != 0 {
-                    keep(index * WORD, u64::from(low) | u64::from(high) << (WORD / 2));
+        }
+    }
+
+    #[inline(always)]
+    fn with_stored_windows<S: Simd>(self, simd: S) {
+        let Self { bases, grid, anchors, end, hits: Hits { groups, windows: [pyrimidine, strong] } } = self;
+        let (mask, max_mismatches) = (low_bits(grid.width) as u32, grid.max_mismatches as u32);
+        let (span, shortest) = (SHARING_ANCHORS * grid.step, grid.periods.start);
+        let compared = grid.periods.len().next_multiple_of(PLACES);
+        let stored = (span + shortest + compared).next_multiple_of(PLACES);
+        pyrimidine.resize(stored, 0);
+        strong.resize(stored, 0);
+        let (pyrimidine, strong) = (&mut pyrimidine[..stored], &mut strong[..stored]);
+        for first in anchors.clone().step_by(span) {
+            let slots = pyrimidine.as_chunks_mut().0.iter_mut().zip(strong.as_chunks_mut().0);
+            for (number, slots) in slots.enumerate() {
+                let text = bases.word(end.min(first + number * PLACES));
+                *slots.0 = simd.windows(text.pyrimidine, mask);
+                *slots.1 = simd.windows(text.strong, mask);
+            }
+            for index in (0..span.min(anchors.end - first)).step_by(grid.step) {
+                let probe = Probe { planes: [pyrimidine[index], strong[index]], max_mismatches };
+                let later = index + shortest..index + shortest + compared;
+                let windows = pyrimidine[later.clone()].as_chunks().0.iter().zip(strong[later].as_chunks().0);
+                for (number, windows) in windows.enumerate() {
+                    let found = simd.find_probe(probe, windows.into());
+                    if found != 0 {
+                        let anchor = first + index;
+                        let places = anchor + shortest + number * PLACES..end.min(anchor + grid.periods.end);
+                        keep(groups, anchor, places, found);
+                    }
                 }
             }
         }
+    }
+}
+
+/// `found` has a bit for each of the first `places`, and may have more.
+#[cold]
+#[inline(never)]
+fn keep(groups: &mut Vec<Group>, anchor: usize, places: Range<usize>, found: u32) {
+    let periods = found & low_bits(places.len()) as u32;
+    if periods != 0 {
+        groups.push(Group { anchor, first_period: places.start - anchor, periods });
     }
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::extend::common_length;
-use crate::sequence::{Genome, Runs, Site, low_bits};
+use crate::sequence::{Genome, Ray, Runs, Site, low_bits};
 
 /// The records, less the insides of their long runs of unknown bases.
 pub struct Stretches<'a> {
@@ -45,6 +45,15 @@ impl<'a> Stretch<'a> {
 
     pub fn offsets(self) -> Range<usize> {
         self.start..self.end
+    }
+
+    /// From `site` to the end of `bounds`, which lie within the stretch.
+    #[inline(always)]
+    pub fn ray(self, site: Site, bounds: &Range<usize>) -> Ray<'a> {
+        match self.has_unknown {
+            true => Ray::within(self.genome, site, bounds),
+            false => Ray::all_known(self.genome.bases(), site, bounds),
+        }
     }
 
     /// The copies at `offset` differ at least this often. It looks at one word, and takes unknown bases

@@ -24,6 +24,9 @@ const TAPE_MARGIN: usize = 256;
 const LONGEST_INSERTION: usize = 1024;
 const PROBE_STEP: usize = 16;
 
+/// Room that spares most paths a second allocation.
+const USUAL_RUNS: usize = 32;
+
 /// The columns of an alignment, and their totals.
 #[derive(Default)]
 pub struct Path {
@@ -81,7 +84,7 @@ impl UnitAligner {
     /// array is expected to score.
     pub fn wrap(&mut self, stretch: Stretch, origin: usize, unit: &[u8], credit: i64) -> Wrapped {
         self.tape.load(unit);
-        let ray = |site: Site| Ray::within(stretch.genome, site, &stretch.offsets());
+        let ray = |site: Site| stretch.ray(site, &stretch.offsets());
         let after = self.extend_across_gaps(ray(origin as Site), 0, credit);
         let before = self.extend_across_gaps(ray(-(origin as Site)), after.counts.score, credit);
         let Path { mut cigar, counts } = before;
@@ -144,7 +147,7 @@ impl UnitAligner {
         loop {
             let Counts { query_bases, target_bases, score, .. } = path.counts;
             let (target, mut cigar) =
-                (tape.ray_along(query, column + target_bases as usize), Cigar::default());
+                (tape.ray_along(query, column + target_bases as usize), Cigar::with_capacity(USUAL_RUNS));
             aligner.extend(
                 query.skip(query_bases as usize),
                 target,
@@ -166,12 +169,9 @@ impl UnitAligner {
 fn pair(aligner: &mut Aligner, stretch: Stretch, seed: usize, period: usize) -> (Range<usize>, i64) {
     let bounds = stretch.start.max(seed.saturating_sub(period))..stretch.end.min(seed + 2 * period);
     let (earlier, later, lead) = (seed as Site, (seed + period) as Site, period as i64 / 2 + 1);
-    let mut cigar = Cigar::default();
     let mut extend = |behind: Site, ahead: Site, credit: i64| {
-        let ray = |site: Site| Ray::within(stretch.genome, site, &bounds);
-        cigar.clear();
-        aligner.extend(ray(behind), ray(ahead), lead, SEED_CREDIT + credit, &mut cigar);
-        Counts::of(&cigar, &SCORES)
+        let ray = |site: Site| stretch.ray(site, &bounds);
+        aligner.explore(ray(behind), ray(ahead), lead, SEED_CREDIT + credit).finish()
     };
     let after = extend(earlier, later, 0);
     let before = extend(-later, -earlier, after.score);

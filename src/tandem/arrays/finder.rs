@@ -29,16 +29,18 @@ pub struct Finder<'a> {
 /// have eight anchors or more to a copy, and can ask more of each.
 fn grids(max_period: usize) -> Vec<Grid> {
     let short = Grid { periods: 1..max_period.min(SHORT_PERIOD) + 1, step: 4, width: 16, max_mismatches: 5 };
-    let long = levels(SHORT_PERIOD + 1..max_period + 1).map(|periods| Grid {
-        step: (periods.start / 8).max(8),
-        width: Grid::MAX_WIDTH,
-        max_mismatches: match periods.start {
-            ..64 => 11,
-            64..128 => 10,
-            128.. => 9,
-        },
-        periods,
-    });
+    // Levels end at the powers of two, so that their periods fill whole vectors.
+    let long =
+        levels(SHORT_PERIOD..max_period).map(|below| below.start + 1..below.end + 1).map(|periods| Grid {
+            step: (periods.start / 8).max(8),
+            width: Grid::MAX_WIDTH,
+            max_mismatches: match periods.start {
+                ..64 => 11,
+                64..128 => 10,
+                128.. => 9,
+            },
+            periods,
+        });
     std::iter::once(short).chain(long).collect()
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::sequence::{Genome, GenomeBuilder, Ray, Site, WORD};
+use crate::sequence::{Packed, Ray, Site, WORD};
 use crate::simd::{Kernel, Level, Probe, Simd};
 
 /// Bases that can be read from any column, at first and at most. Most arrays are short.
@@ -16,7 +16,8 @@ pub struct Tape {
     unit: Vec<u8>,
     length: usize,
     /// Whole copies, so that both its ends lie between two of them.
-    copies: Genome,
+    copies: Packed,
+    offsets: Range<usize>,
 }
 
 impl Tape {
@@ -36,24 +37,22 @@ impl Tape {
     }
 
     fn fill(&mut self, length: usize) {
-        let mut builder = GenomeBuilder::default();
-        builder.start_record(b"");
-        builder.push(&self.unit.repeat(length.div_ceil(self.period()) + 1));
-        (self.length, self.copies) = (length, builder.finish());
+        self.offsets = self.copies.repeat(&self.unit, length.div_ceil(self.period()) + 1);
+        self.length = length;
     }
 
     /// In the direction of `query`, from `column` as counted in that direction.
     pub fn ray_along(&self, query: Ray, column: usize) -> Ray<'_> {
-        let offsets = self.copies.offsets();
+        let offsets = &self.offsets;
         let start = if query.start < 0 { -(offsets.end as Site) } else { offsets.start as Site };
-        Ray::within(&self.copies, start, &offsets).skip(column % self.period())
+        Ray::all_known(&self.copies, start, offsets).skip(column % self.period())
     }
 
     /// The first column in which the bases from the `index`th of `query` on fit.
     pub fn column_of(&self, query: Ray, index: usize) -> Option<usize> {
         let (window, unknown) = query.word(index);
         let planes = [window.pyrimidine as u32, window.strong as u32];
-        let probe = Probe { planes, mask: u32::MAX, max_mismatches: PROBE_MISMATCHES };
+        let probe = Probe { planes, max_mismatches: PROBE_MISMATCHES };
         let search = Search { probe, copies: self.ray_along(query, 0), period: self.period() };
         if unknown as u32 == 0 { Level::best().run(search) } else { None }
     }
@@ -72,7 +71,8 @@ impl Kernel for Search<'_> {
     fn run<S: Simd>(self, simd: S) -> Option<usize> {
         for first in (0..self.period).step_by(WORD / 2) {
             let (text, _) = self.copies.word(first);
-            let found = simd.find_probe(self.probe, [text.pyrimidine, text.strong]);
+            let windows = [&simd.windows(text.pyrimidine, u32::MAX), &simd.windows(text.strong, u32::MAX)];
+            let found = simd.find_probe(self.probe, windows);
             if found != 0 {
                 return Some((first + found.trailing_zeros() as usize) % self.period);
             }
