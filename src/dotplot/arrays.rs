@@ -23,6 +23,10 @@ const LONGEST_PERIODS: Range<usize> = 256..8192;
 /// The longest arrays of each input that are compared with each other, if they fill a fragment.
 const MAX_COMPARED: usize = 48;
 
+/// An array this long is compared even if it fills none. With no square to explain their dots, the
+/// satellites of a genome would be aligned with each other from end to end, pair by pair.
+const LONG_ARRAY: usize = 1 << 16;
+
 /// Letters from the middle of an array that stand for it.
 const EXCERPT: usize = 4096;
 
@@ -103,8 +107,8 @@ fn arrays(letters: &Letters, plan: &Plan, scoring: Scoring) -> Vec<Segment> {
 }
 
 fn longest(arrays: &[Segment], plan: &Plan) -> Vec<Range<usize>> {
-    let mut arrays: Vec<_> =
-        arrays.iter().map(Segment::a).filter(|array| array.len() >= plan.fragment).collect();
+    let least = plan.fragment.min(LONG_ARRAY);
+    let mut arrays: Vec<_> = arrays.iter().map(Segment::a).filter(|array| array.len() >= least).collect();
     arrays.sort_by_key(|array| std::cmp::Reverse(array.len()));
     arrays.truncate(MAX_COMPARED);
     arrays

@@ -98,6 +98,15 @@ fn an_array_of_any_period_is_one_square() {
 }
 
 #[test]
+fn long_arrays_that_fill_no_fragment_are_squares_and_not_lines() {
+    let mut dna = Dna::new(1);
+    let array = dna.random(171).repeat(400);
+    let parts = [(); 3].map(|()| [dna.random(250_000), dna.substituted(&array, 5)].concat());
+    let bedpe = folder(&parts.concat()).output("dotplot a.fa --size 100 --fragment 81920 --segments -");
+    assert_eq!(table(&bedpe).iter().map(|row| row[6]).collect::<Vec<_>>(), ["tandem"; 6], "{bedpe}");
+}
+
+#[test]
 fn a_segment_crosses_a_gap_but_not_the_end_of_a_record() {
     let mut dna = Dna::new(1);
     let a = dna.random(60_000);
