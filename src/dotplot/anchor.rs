@@ -25,6 +25,9 @@ const MAX_LINKS: usize = 4;
 
 const MAX_TABLE_BITS: u32 = 18;
 
+/// A longer area is sampled down to about this many words, which still give a weak copy its votes.
+const MAX_WORDS: usize = 1 << MAX_TABLE_BITS;
+
 /// Standard deviations above chance at which a stretch gets a vote.
 const VOTE_DEVIATIONS: f64 = 4.0;
 
@@ -55,14 +58,30 @@ struct Pool {
     best: (usize, usize, usize),
 }
 
+#[derive(Clone, Copy)]
+struct Word {
+    place: u32,
+    slot: u32,
+}
+
+/// Which words of an area are looked up, and where in the table.
+#[derive(Clone, Copy)]
+struct Hasher {
+    letters: usize,
+    code_bits: usize,
+    table_bits: u32,
+    /// Each halves the words that are kept. Their hash decides, so A and B keep the same ones.
+    sampling_bits: u32,
+}
+
 /// Finds anchors, reusing its buffers.
 #[derive(Default)]
 pub struct Anchorer {
     a: Vec<u16>,
     b: Vec<u16>,
-    a_keys: Vec<u32>,
-    b_keys: Vec<u32>,
-    /// For a key the last place in A that has it, and for a place the one before; from 1.
+    a_words: Vec<Word>,
+    b_words: Vec<Word>,
+    /// For a slot the last word of A that has it, and for a word the one before; from 1.
     last: Vec<u32>,
     earlier: Vec<u32>,
     pools: Vec<Pool>,
@@ -95,10 +114,12 @@ impl Anchorer {
         let word = (-libm::log(LETTERS_PER_CHANCE_WORD * partners) / libm::log(chance)).ceil() as usize;
         let word = word.clamp(2, 64 / sides.a.curves);
         let table_bits = (16 * width.min(a_len)).next_power_of_two().ilog2().min(MAX_TABLE_BITS);
-        hash_words(&self.a, word, sides.a.curves, table_bits, &mut self.a_keys);
-        hash_words(&self.b, word, sides.a.curves, table_bits, &mut self.b_keys);
+        let sampling_bits = a_len.min(b_len).div_ceil(MAX_WORDS).next_power_of_two().ilog2();
+        let hasher = Hasher { letters: word, code_bits: sides.a.curves, table_bits, sampling_bits };
+        hasher.list_words(&self.a, &mut self.a_words);
+        hasher.list_words(&self.b, &mut self.b_words);
         refill(&mut self.last, 1 << table_bits);
-        self.earlier.resize(a_len + 1, 0);
+        self.earlier.resize(self.a_words.len() + 1, 0);
         refill(&mut self.pools, width / POOL + 1);
         self.a.extend([BLANKS[0]; STRETCH]);
         self.b.extend([BLANKS[1]; STRETCH]);
@@ -116,22 +137,26 @@ impl Anchorer {
 
     #[inline(always)]
     fn vote(&mut self, lowest: i64, highest: i64, least_matches: usize) {
-        let (a_keys, last, earlier) = (&self.a_keys[..], &mut self.last[..], &mut self.earlier[..]);
-        let mut indexed = 0;
-        for (b, &key) in self.b_keys.iter().enumerate() {
-            while indexed < a_keys.len() && indexed as i64 <= b as i64 - lowest {
-                if let Some(last) = last.get_mut(a_keys[indexed] as usize) {
-                    earlier[indexed + 1] = std::mem::replace(last, indexed as u32 + 1);
-                }
+        let (a_words, last, earlier) = (&self.a_words[..], &mut self.last[..], &mut self.earlier[..]);
+        // The words of A that lie within the band at `b`.
+        let (mut first, mut indexed) = (0, 0);
+        for &Word { place, slot } in &self.b_words {
+            let b = place as usize;
+            while let Some(word) = a_words.get(indexed)
+                && i64::from(word.place) <= b as i64 - lowest
+            {
                 indexed += 1;
+                earlier[indexed] = std::mem::replace(&mut last[word.slot as usize], indexed as u32);
             }
-            let mut link = last.get(key as usize).map_or(0, |&link| link as usize);
-            let first = (b as i64 - highest).max(0) as usize;
+            while first < indexed && i64::from(a_words[first].place) < b as i64 - highest {
+                first += 1;
+            }
+            let mut link = last[slot as usize] as usize;
             for _ in 0..MAX_LINKS {
                 if link <= first {
                     break;
                 }
-                let a = link - 1;
+                let a = a_words[link - 1].place as usize;
                 let pool = &mut self.pools[(b as i64 - a as i64 - lowest) as usize / POOL];
                 if b >= pool.next {
                     let matches = count_matches(&self.a[a..][..STRETCH], &self.b[b..][..STRETCH]);
@@ -155,17 +180,21 @@ fn count_matches(a: &[u16], b: &[u16]) -> usize {
     matches.into()
 }
 
-/// A key of `table_bits` for the word at each place, or `u32::MAX` if it starts with a hidden letter.
-#[inline(always)]
-fn hash_words(codes: &[u16], word: usize, code_bits: usize, table_bits: u32, keys: &mut Vec<u32>) {
-    let mut packed = 0_u64;
-    keys.resize(codes.len(), 0);
-    for (index, key) in keys.iter_mut().enumerate().rev() {
-        let code = codes[index];
-        packed = packed << code_bits | u64::from(code as u8);
-        let letters = packed & low_bits(word * code_bits);
-        let hash = (letters.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - table_bits)) as u32;
-        *key = if code < BLANKS[0] { hash } else { u32::MAX };
+impl Hasher {
+    /// Replaces `words` with those of `codes` that are kept and start with no hidden letter, in order.
+    #[inline(always)]
+    fn list_words(self, codes: &[u16], words: &mut Vec<Word>) {
+        let mut packed = 0_u64;
+        words.clear();
+        for (place, &code) in codes.iter().enumerate().rev() {
+            packed = packed << self.code_bits | u64::from(code as u8);
+            let hash = (packed & low_bits(self.letters * self.code_bits)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            let slot = hash >> (64 - self.table_bits - self.sampling_bits);
+            if slot < 1 << self.table_bits && code < BLANKS[0] {
+                words.push(Word { place: place as u32, slot: slot as u32 });
+            }
+        }
+        words.reverse();
     }
 }
 
@@ -173,4 +202,25 @@ fn hash_words(codes: &[u16], word: usize, code_bits: usize, table_bits: u32, key
 fn refill<T: Clone + Default>(values: &mut Vec<T>, count: usize) {
     values.resize(count, T::default());
     values.fill(T::default());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::dotplot::Letters;
+    use crate::testing::{Dna, genome};
+
+    #[test]
+    fn in_a_sampled_area_a_long_weak_copy_beats_a_short_exact_one() {
+        let (mut dna, length, shift) = (Dna::new(1), 4 * MAX_WORDS, 5000);
+        let a = dna.random(length);
+        let mut b = dna.random(length);
+        b[shift..][..length / 2].copy_from_slice(&dna.substituted(&a[..length / 2], 40));
+        b[length - 3000..].copy_from_slice(&a[length - 3000..]);
+        let [a, b] = [a, b].map(|bases| Letters::dna(genome(&[bases]), false));
+        let sites = a.offsets().start as Site..a.offsets().end as Site;
+        let area = Area { a: sites.clone(), b: sites, diagonals: -20_000..=20_000 };
+        let anchor = Anchorer::default().find(Sides::new(&a, Some(&b)), 0.25, &area).unwrap();
+        assert_eq!(anchor.cell.diagonal(), shift as i64);
+    }
 }
