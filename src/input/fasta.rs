@@ -10,9 +10,9 @@ use needletail::parser::{FastaReader, FastqReader, FastxReader};
 
 use super::letters::Alphabet;
 use super::sniff::{Format, HEAD, sniff};
-use super::style::Outline;
 use super::tidy::{Tidy, push_bases, record_name};
 use super::{BUFFER, Bytes, compression, display_name, is_stdin, peek, source};
+use crate::mask::Outline;
 use crate::sequence::GenomeBuilder;
 
 /// Takes the records of a file as they are read.

@@ -6,9 +6,9 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use anyhow::Result;
 
 use super::fasta::{Records, read_records};
-use super::letters::Alphabet;
-use super::style::{Outline, Style};
-use crate::sequence::{Genome, GenomeBuilder};
+use super::letters::{Alphabet, are_plain};
+use crate::mask::{Outline, Style};
+use crate::sequence::{Genome, GenomeBuilder, WORD};
 
 /// A genome, and what its owner should know about the file.
 pub struct Loaded {
@@ -79,7 +79,10 @@ impl Records for Metered<'_> {
 
     fn push(&mut self, letters: &[u8]) {
         if let Some(style) = self.style.as_mut().filter(|_| self.meter.overflow().is_none()) {
-            style.rare_letters.push(self.builder.end(), letters);
+            let groups = (self.builder.end()..).step_by(WORD).zip(letters.chunks(WORD));
+            for (offset, group) in groups.filter(|(_, group)| !are_plain(group)) {
+                style.rare_letters.push(offset, group);
+            }
         }
         self.builder.push(letters);
         self.meter.bases.fetch_add(letters.len(), Relaxed);

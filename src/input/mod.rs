@@ -17,7 +17,6 @@ mod repeats;
 mod samples;
 mod sniff;
 mod source;
-mod style;
 mod symbols;
 mod tidy;
 mod variants;
@@ -33,7 +32,6 @@ pub use patterns::read_patterns;
 pub use repeats::read_repeats;
 pub use samples::Selection;
 pub use source::{display_name, is_stdin};
-pub use style::Style;
 pub use symbols::{Script, Symbols, read_symbols};
 pub use variants::{Tally, read_variants};
 

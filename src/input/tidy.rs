@@ -9,8 +9,8 @@ use anyhow::{Context, Result, bail, ensure};
 use memchr::memchr2;
 
 use super::letters::{Alphabet, BYTE_ORDER_MARK, Kind, kind, refusal};
-use super::style::Outline;
 use super::{Bytes, read_buffered};
+use crate::mask::Outline;
 use crate::simd::{Kernel, Level, Simd};
 
 const MAX_HEADER: usize = 1 << 20;

@@ -7,6 +7,7 @@
 mod copies;
 mod ends;
 mod marks;
+mod style;
 #[cfg(test)]
 mod tests;
 
@@ -16,6 +17,7 @@ use anyhow::Result;
 
 pub use ends::without_loose_ends;
 pub use marks::{Kind, Marker, Mask};
+pub use style::{Outline, Style};
 
 use crate::find::{self, find};
 use crate::run::Progress;

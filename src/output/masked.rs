@@ -6,8 +6,7 @@ use anyhow::Result;
 
 use super::Output;
 use super::fields::{append, append_columns};
-use crate::input::Style;
-use crate::mask::Mask;
+use crate::mask::{Mask, Style};
 use crate::sequence::Genome;
 
 /// About the bases that are rendered in one go.

@@ -2,12 +2,11 @@
 
 use std::ops::Range;
 
-use super::letters::are_plain;
-use crate::sequence::{Genome, Site, WORD};
+use crate::sequence::{Genome, Site};
 
 /// Lines of one length that follow each other in a record.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Lines {
+pub struct EqualLines {
     pub width: usize,
     pub count: usize,
 }
@@ -16,7 +15,7 @@ pub struct Lines {
 #[derive(Debug, Default)]
 pub struct Outline {
     headers: Vec<u8>,
-    lines: Vec<Lines>,
+    lines: Vec<EqualLines>,
     /// Where each record's header and lines begin.
     starts: Vec<(usize, usize)>,
     /// `;` lines, which are not kept.
@@ -24,23 +23,23 @@ pub struct Outline {
 }
 
 impl Outline {
-    pub(super) fn start_record(&mut self, header: &[u8]) {
+    pub fn start_record(&mut self, header: &[u8]) {
         self.starts.push((self.headers.len(), self.lines.len()));
         self.headers.extend_from_slice(header);
     }
 
     #[inline(always)]
-    pub(super) fn add_line(&mut self, width: usize) {
+    pub fn add_line(&mut self, width: usize) {
         let first = self.starts.last().map_or(0, |&(_, first)| first);
         match self.lines[first..].last_mut() {
             _ if width == 0 => {}
             Some(last) if last.width == width => last.count += 1,
-            _ => self.lines.push(Lines { width, count: 1 }),
+            _ => self.lines.push(EqualLines { width, count: 1 }),
         }
     }
 
     /// The header, without its `>`, and the lines of each record.
-    pub fn records(&self) -> impl Iterator<Item = (&[u8], &[Lines])> {
+    pub fn records(&self) -> impl Iterator<Item = (&[u8], &[EqualLines])> {
         let ends = self.starts.iter().skip(1).copied().chain([(self.headers.len(), self.lines.len())]);
         self.starts
             .iter()
@@ -48,7 +47,7 @@ impl Outline {
             .map(|(start, end)| (&self.headers[start.0..end.0], &self.lines[start.1..end.1]))
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    fn bytes(&self) -> usize {
         self.headers.len() + size_of_val(&self.lines[..]) + size_of_val(&self.starts[..])
     }
 }
@@ -62,17 +61,13 @@ pub struct RareLetters {
 }
 
 impl RareLetters {
-    pub(super) fn push(&mut self, mut offset: usize, letters: &[u8]) {
-        for group in letters.chunks(WORD) {
-            if !are_plain(group) {
-                match self.stretches.last_mut() {
-                    Some((last, _)) if last.end == offset => last.end += group.len(),
-                    _ => self.stretches.push((offset..offset + group.len(), self.letters.len())),
-                }
-                self.letters.extend_from_slice(group);
-            }
-            offset += group.len();
+    /// Keeps `letters`, which start at `offset`, after all that are kept so far.
+    pub fn push(&mut self, offset: usize, letters: &[u8]) {
+        match self.stretches.last_mut() {
+            Some((last, _)) if last.end == offset => last.end += letters.len(),
+            _ => self.stretches.push((offset..offset + letters.len(), self.letters.len())),
         }
+        self.letters.extend_from_slice(letters);
     }
 
     /// The letters of `genome` at `offsets`, as its file had them.
@@ -88,7 +83,7 @@ impl RareLetters {
         letters
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    fn bytes(&self) -> usize {
         self.letters.len() + size_of_val(&self.stretches[..])
     }
 }
