@@ -11,7 +11,7 @@ use needletail::parser::{FastaReader, FastqReader, FastxReader};
 use super::letters::Alphabet;
 use super::sniff::{Format, HEAD, sniff};
 use super::tidy::{Tidy, push_bases, record_name};
-use super::{BUFFER, Bytes, compression, display_name, is_stdin, peek, source};
+use super::{BUFFER, Bytes, display_name, is_stdin, open, peek};
 use crate::mask::Outline;
 use crate::sequence::GenomeBuilder;
 
@@ -65,7 +65,7 @@ impl Oddities {
 
 /// Reads a path, or standard input for `-`. Errors name the file.
 pub fn read_records(path: &Path, alphabet: Alphabet, records: &mut impl Records) -> Result<Oddities> {
-    let read = source::open(path).and_then(|bytes| parse(bytes, alphabet, fallback_name(path), records));
+    let read = open(path).and_then(|bytes| parse(bytes, alphabet, fallback_name(path), records));
     read.with_context(|| display_name(path))
 }
 
@@ -88,7 +88,7 @@ fn parse(
     fallback_name: Vec<u8>,
     records: &mut impl Records,
 ) -> Result<Oddities> {
-    let (head, mut text) = peek(compression::decode(bytes)?, HEAD)?;
+    let (head, mut text) = peek(bytes, HEAD)?;
     let start = sniff(&head, alphabet)?;
     io::copy(&mut text.by_ref().take(start.skipped_bytes as u64), &mut io::sink())?;
 

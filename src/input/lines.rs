@@ -7,7 +7,7 @@ use std::path::Path;
 use memchr::memchr2;
 
 use super::letters::BYTE_ORDER_MARK;
-use super::{Bytes, compression, source};
+use super::{Bytes, open};
 
 /// What ends a DOS file.
 const END_OF_FILE: &[u8] = b"\x1a";
@@ -30,7 +30,7 @@ impl Lines {
 
     /// Reads a path, or standard input for `-`, through any compression.
     pub fn open(path: &Path) -> anyhow::Result<Self> {
-        Ok(Self::new(compression::decode(source::open(path)?)?))
+        open(path).map(Self::new)
     }
 
     /// Moves to the next line that is not blank, if there is one.

@@ -1,12 +1,13 @@
-//! From a path or a pipe to a [`Genome`](crate::sequence::Genome).
+//! From a path or a pipe to sequences, variants or repeats.
 //!
-//! Every input takes the same road: [`source`] gives its bytes, [`compression`] unpacks them,
-//! [`sniff`] says what they are, [`tidy`] rewrites them as strict FASTA, and [`fasta`] has
-//! needletail split that into records.
+//! Every input takes the same road: [`source`] gives its bytes and [`compression`] unpacks them. For
+//! sequences, [`sniff`] then says what they are, [`tidy`] rewrites them as strict FASTA, and [`fasta`]
+//! has needletail split that into records. The other text formats are read as [`Lines`].
 
 mod alignment;
 mod compression;
 mod fasta;
+mod fields;
 mod letters;
 mod lines;
 mod metered;
@@ -22,6 +23,7 @@ mod tidy;
 mod variants;
 
 use std::io::{self, BufRead, Cursor, Read};
+use std::path::Path;
 
 pub use alignment::read_alignment;
 pub use fasta::{Records, read_records};
@@ -39,6 +41,13 @@ type Bytes = Box<dyn BufRead + Send>;
 
 /// Size of the buffers between the stages, small enough to stay in cache.
 const BUFFER: usize = 1 << 16;
+
+const EMPTY: &str = "the input is empty; check the step that wrote it";
+
+/// The text of a path, or of standard input for `-`, through any compression.
+fn open(path: &Path) -> anyhow::Result<Bytes> {
+    Ok(compression::decode(source::open(path)?)?)
+}
 
 /// Returns the first `count` bytes, and a reader that still begins with them.
 fn peek(mut bytes: Bytes, count: usize) -> io::Result<(Vec<u8>, Bytes)> {

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::display_name;
+use super::fields::{excerpt, fields, number};
 use super::lines::Lines;
-use super::{Bytes, compression, display_name, source};
 use crate::extend::{Op, Run};
 use crate::sequence::Strand;
 
@@ -40,15 +41,13 @@ pub struct Record<'a> {
 /// Blank lines, `#` comments and a first line of column names are skipped. An empty file is valid:
 /// it is what a search that finds nothing writes.
 pub fn read_paf(path: &Path, take: impl FnMut(Record) -> Result<()>) -> Result<u64> {
-    ensure!(!path.is_dir(), "{}: this is a folder (a directory); name a PAF file in it", display_name(path));
-    source::open(path).and_then(|bytes| parse(bytes, take)).with_context(|| display_name(path))
+    Lines::open(path).and_then(|lines| parse(lines, take)).with_context(|| display_name(path))
 }
 
-fn parse(bytes: Bytes, mut take: impl FnMut(Record) -> Result<()>) -> Result<u64> {
-    let mut lines = Lines::new(compression::decode(bytes)?);
+fn parse(mut lines: Lines, mut take: impl FnMut(Record) -> Result<()>) -> Result<u64> {
     let (mut unmapped, mut is_first) = (0, true);
     while lines.advance()? {
-        let (line, number) = (lines.text(), lines.number());
+        let line = lines.text();
         if line.starts_with(b"#") && parse_line(line).is_err() {
             continue;
         }
@@ -59,23 +58,9 @@ fn parse(bytes: Bytes, mut take: impl FnMut(Record) -> Result<()>) -> Result<u64
             unmapped += u64::from(record.is_none());
             record.map_or(Ok(()), &mut take)
         });
-        taken.with_context(|| format!("line {number}"))?;
+        taken.with_context(|| format!("line {}", lines.number()))?;
     }
     Ok(unmapped)
-}
-
-/// Blanks serve as well as tabs, if the line has no tab: no name holds one.
-pub(super) fn fields(line: &[u8]) -> impl Iterator<Item = &[u8]> {
-    let has_tabs = line.contains(&b'\t');
-    let separator = if has_tabs { b'\t' } else { b' ' };
-    let mut rest = Some(line);
-    let next = move || {
-        let text = rest?;
-        let end = memchr::memchr(separator, text);
-        rest = end.map(|end| &text[end + 1..]);
-        Some(text[..end.unwrap_or(text.len())].trim_ascii())
-    };
-    std::iter::from_fn(next).filter(move |field| has_tabs || !field.is_empty())
 }
 
 /// The CIGAR of a line, in the order of the query, if it has one that can be read.
@@ -90,7 +75,7 @@ pub(super) fn cigar(line: &[u8], strand: Strand) -> Option<Vec<Run>> {
             b'D' => Op::Deletion,
             _ => return None,
         };
-        Some(Run { op, len: str::from_utf8(digits).ok()?.parse().ok()? })
+        Some(Run { op, len: number(digits)? })
     };
     let mut runs: Vec<Run> =
         text.split_inclusive(|byte| !byte.is_ascii_digit()).map(run).collect::<Option<_>>()?;
@@ -120,17 +105,16 @@ pub(super) fn parse_line(line: &[u8]) -> Result<Option<Record<'_>>> {
     );
     ensure!(count == COLUMNS, "PAF has at least {COLUMNS} columns between tabs, and this line has {count}");
 
-    let number = |column: usize, meaning: &str| {
+    let whole = |column: usize, meaning: &str| {
         let text = columns[column - 1];
-        let number = str::from_utf8(text).ok().and_then(|text| text.parse().ok());
-        number.filter(|&number: &u64| number <= MAX_NUMBER).with_context(|| {
-            let shown = text[..text.len().min(20)].escape_ascii();
+        number(text).filter(|&number: &u64| number <= MAX_NUMBER).with_context(|| {
+            let shown = excerpt(text);
             format!("column {column} should be {meaning}, a whole number, but is '{shown}'; check that this is PAF")
         })
     };
     let stretch = |column: usize| {
-        let (name, record_length) = (columns[column - 1], number(column + 1, "a length")?);
-        let Range { start, end } = number(column + 2, "a start")?..number(column + 3, "an end")?;
+        let (name, record_length) = (columns[column - 1], whole(column + 1, "a length")?);
+        let Range { start, end } = whole(column + 2, "a start")?..whole(column + 3, "an end")?;
         ensure!(!name.is_empty(), "column {column} should be a name, but is empty");
         ensure!(
             start <= end && end <= record_length,
@@ -147,7 +131,7 @@ pub(super) fn parse_line(line: &[u8]) -> Result<Option<Record<'_>>> {
         _ => bail!("column 5 should be the strand, + or -; check that this is PAF"),
     };
     let (query, target) = (stretch(1)?, stretch(6)?);
-    let (matches, length) = (number(10, "the matches")?, number(11, "the alignment's length")?);
+    let (matches, length) = (whole(10, "the matches")?, whole(11, "the alignment's length")?);
     ensure!(
         matches <= length,
         "column 10 gives {matches} matches, more than the {length} columns of column 11"
@@ -155,11 +139,11 @@ pub(super) fn parse_line(line: &[u8]) -> Result<Option<Record<'_>>> {
 
     let is_aligned = |tag: &&[u8]| tag.starts_with(b"NM:i:") || tag.starts_with(b"cg:Z:");
     let divergence = fields.take_while(|tag| !is_aligned(tag)).find_map(|tag| tag.strip_prefix(b"dv:f:"));
-    let divergence = divergence.and_then(|text| str::from_utf8(text).ok()?.parse::<f64>().ok());
-    let identity = match divergence.filter(|divergence| (0.0..=1.0).contains(divergence)) {
-        Some(divergence) => 1.0 - divergence,
-        None => matches as f64 / length.max(1) as f64,
-    };
+    let identity =
+        match divergence.and_then(number::<f64>).filter(|divergence| (0.0..=1.0).contains(divergence)) {
+            Some(divergence) => 1.0 - divergence,
+            None => matches as f64 / length.max(1) as f64,
+        };
     Ok(Some(Record { query, target, strand, identity }))
 }
 
@@ -176,7 +160,8 @@ mod tests {
 
     fn read(text: &str, buffer: usize) -> Result<Vec<String>> {
         let mut records = Vec::new();
-        parse(Box::new(BufReader::with_capacity(buffer, Cursor::new(text.to_owned()))), |record| {
+        let bytes = BufReader::with_capacity(buffer, Cursor::new(text.to_owned()));
+        parse(Lines::new(Box::new(bytes)), |record| {
             let Record { query, target, strand, identity } = record;
             assert!((0.0..=1.0).contains(&identity));
             for stretch in [&query, &target] {

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::lines::Lines;
-use super::{Alphabet, Records, compression, display_name, is_stdin, read_records, source};
+use super::{Alphabet, Records, display_name, is_stdin, read_records};
 use crate::search::Pattern;
 
 #[derive(Default)]
@@ -46,7 +46,7 @@ fn is_bare_list(path: &Path) -> Result<bool> {
     if is_stdin(path) || !path.is_file() {
         return Ok(false);
     }
-    let (mut lines, mut count) = (Lines::new(compression::decode(source::open(path)?)?), 0);
+    let (mut lines, mut count) = (Lines::open(path)?, 0);
     while lines.advance()? {
         match lines.text()[0] {
             b'>' | b'@' => return Ok(false),

@@ -6,20 +6,17 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 
 use super::display_name;
+use super::fields::{excerpt, fields, number};
 use super::letters::are_plain;
 use super::lines::Lines;
-use super::paf::{self, fields};
+use super::paf;
 use crate::mask::{Kind, Marker, without_loose_ends};
 use crate::sequence::{Names, Strand};
 
 /// Gives every repeat of a file to `marker`, and returns their number. An empty file is valid: it
 /// is what a search that finds nothing writes.
 pub fn read_repeats(path: &Path, names: &Names, marker: &mut Marker) -> Result<usize> {
-    let read = |marker: &mut Marker| {
-        ensure!(!path.is_dir(), "this is a folder (a directory); name a PAF or BED file in it");
-        mark_lines(Lines::open(path)?, names, marker)
-    };
-    read(marker).with_context(|| display_name(path))
+    Lines::open(path).and_then(|lines| mark_lines(lines, names, marker)).with_context(|| display_name(path))
 }
 
 fn mark_lines(mut lines: Lines, names: &Names, marker: &mut Marker) -> Result<usize> {
@@ -28,7 +25,7 @@ fn mark_lines(mut lines: Lines, names: &Names, marker: &mut Marker) -> Result<us
         let line = lines.text();
         let columns: Vec<&[u8]> = fields(line).take(paf::COLUMNS).collect();
         let has_numbers =
-            columns.get(1..3).is_some_and(|columns| columns.iter().all(|text| number(text).is_ok()));
+            columns.get(1..3).is_some_and(|columns| columns.iter().all(|text| position(text).is_ok()));
         let is_note = line.starts_with(b"#")
             || matches!(line.split(u8::is_ascii_whitespace).next(), Some(b"track" | b"browser"));
         let is_header =
@@ -43,7 +40,7 @@ fn mark_lines(mut lines: Lines, names: &Names, marker: &mut Marker) -> Result<us
 
 fn mark_line(line: &[u8], columns: &[&[u8]], names: &Names, marker: &mut Marker) -> Result<()> {
     let stretch = |name: &[u8], start: &[u8], end: &[u8]| {
-        let range = number(start)?..number(end)?;
+        let range = position(start)?..position(end)?;
         ensure!(range.start <= range.end, "the stretch ends before it starts; BED needs start <= end");
         names.locate(name, None, &range)
     };
@@ -117,20 +114,13 @@ fn array_copies(columns: &[&[u8]]) -> Result<Option<f64>> {
     if consensus.is_empty() || !are_plain(consensus) {
         return Ok(None);
     }
-    let copies = str::from_utf8(copies).ok().and_then(|text| text.parse::<f64>().ok());
-    copies
-        .filter(|copies| copies.is_finite())
-        .map(Some)
-        .context("column 5 should be the number of copies, as in 2.5")
+    let copies = number(copies).filter(|copies: &f64| copies.is_finite());
+    copies.map(Some).context("column 5 should be the number of copies, as in 2.5")
 }
 
-fn number(text: &[u8]) -> Result<u64> {
-    let number = str::from_utf8(text).ok().and_then(|text| text.parse().ok());
-    number.with_context(|| {
-        format!(
-            "'{}' should be a position, a whole number; check that this is PAF or BED",
-            text[..text.len().min(20)].escape_ascii()
-        )
+fn position(text: &[u8]) -> Result<u64> {
+    number(text).with_context(|| {
+        format!("'{}' should be a position, a whole number; check that this is PAF or BED", excerpt(text))
     })
 }
 

@@ -4,6 +4,7 @@ use std::fmt;
 
 use anyhow::{Result, bail, ensure};
 
+use super::EMPTY;
 use super::letters::{Alphabet, BYTE_ORDER_MARK, looks_like_dna, looks_like_protein};
 
 /// Bytes that [`sniff`] should be given.
@@ -64,7 +65,7 @@ impl std::error::Error for Unrecognised {}
 
 pub fn sniff(head: &[u8], alphabet: Alphabet) -> Result<Start> {
     let text = without_marks(head);
-    ensure!(!text.is_empty() || head.len() == HEAD, "the input is empty; check the step that wrote it");
+    ensure!(!text.is_empty() || head.len() == HEAD, EMPTY);
     if let Some((_, what)) = OTHER_FORMATS.iter().find(|(magic, _)| text.starts_with(magic)) {
         bail!("this is not FASTA but {what}");
     }
@@ -111,13 +112,13 @@ pub fn sniff(head: &[u8], alphabet: Alphabet) -> Result<Start> {
     // Without a header to end it, a title cannot be told from damaged sequence.
     let before_header = found && head[start.skipped_bytes] == b'>';
     if before_header && titles.len() <= MAX_TITLE_LINES {
-        return Ok(Start { title: Some(excerpt(title)), ..start });
+        return Ok(Start { title: Some(first_words(title)), ..start });
     }
     if title.len() >= 20 && looks_like_protein(title) {
         ensure!(alphabet == Alphabet::Protein, "this looks like protein; this command needs DNA");
         return Ok(Start { skipped_bytes: 0, skipped_lines: 0, ..start });
     }
-    bail!(Unrecognised { beginning: excerpt(title), is_prose: !before_header && !looks_like_dna(head) })
+    bail!(Unrecognised { beginning: first_words(title), is_prose: !before_header && !looks_like_dna(head) })
 }
 
 fn without_marks(mut text: &[u8]) -> &[u8] {
@@ -127,7 +128,7 @@ fn without_marks(mut text: &[u8]) -> &[u8] {
     text.trim_ascii_start()
 }
 
-fn excerpt(line: &[u8]) -> String {
+fn first_words(line: &[u8]) -> String {
     String::from_utf8_lossy(line)
         .chars()
         .take(40)

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::letters::{first_foreign, looks_like_dna};
 use super::metered::{Loaded, Meter};
 use super::sniff::{HEAD, Unrecognised};
-use super::{Alphabet, Records, compression, display_name, is_stdin, read_records, source};
+use super::{Alphabet, EMPTY, Records, display_name, is_stdin, open, read_records};
 use crate::sequence::{Genome, GenomeBuilder, restrict};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +32,9 @@ pub struct Symbols {
 impl Symbols {
     /// Does to `inputs` what [`restrict`] does to genomes.
     pub fn restrict(inputs: &mut [Self], regions: &[String]) -> Result<()> {
+        if regions.is_empty() {
+            return Ok(());
+        }
         let wholes: Vec<Option<Genome>> =
             inputs.iter().map(|input| (input.script != Script::Dna).then(|| input.genome.clone())).collect();
         let mut genomes: Vec<Genome> =
@@ -100,8 +103,8 @@ fn read_prose(path: &Path, error: anyhow::Error) -> Result<Symbols> {
 
 fn read_text(path: &Path) -> Result<Symbols> {
     let mut bytes = Vec::new();
-    compression::decode(source::open(path)?)?.read_to_end(&mut bytes)?;
-    ensure!(!bytes.is_empty(), "the input is empty; check the step that wrote it");
+    open(path)?.read_to_end(&mut bytes)?;
+    ensure!(!bytes.is_empty(), EMPTY);
     let name =
         path.file_name().filter(|_| !is_stdin(path)).map_or("stdin".into(), |name| name.to_string_lossy());
     let mut builder = GenomeBuilder::default();

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::calls::Calls;
 use super::{Format, Record, vcf};
-use crate::input::Bytes;
+use crate::input::{Bytes, fields};
 
 pub const MAGIC: &[u8] = b"BCF";
 
@@ -213,8 +213,7 @@ impl Dictionary {
             attributes.split(is_separator).find_map(|attribute| attribute.trim_ascii().strip_prefix(key))
         };
         let Some(name) = value_of(b"ID=").filter(|name| !self.numbers.contains_key(*name)) else { return };
-        let number = value_of(b"IDX=").and_then(|digits| str::from_utf8(digits).ok()?.parse().ok());
-        let number = number.unwrap_or(self.next);
+        let number = value_of(b"IDX=").and_then(fields::number).unwrap_or(self.next);
         self.next = self.next.max(number.saturating_add(1));
         self.names.insert(number, name.to_vec());
         self.numbers.insert(name.to_vec(), number);

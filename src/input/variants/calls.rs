@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use rustc_hash::FxHashMap;
 
-use super::excerpt;
+use crate::input::fields::excerpt;
 use crate::input::samples::Selection;
 use crate::search::{Naming, Roster, haplotype_number};
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use anyhow::{Result, bail, ensure};
 use rustc_hash::FxHashMap;
 
-use super::excerpt;
+use crate::input::fields::excerpt;
 use crate::sequence::Genome;
 
 /// Names that a message lists.

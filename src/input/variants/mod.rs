@@ -15,17 +15,15 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 
+use super::fields::excerpt;
 use super::letters::{Kind, kind};
 use super::read_ahead::read_ahead;
 use super::samples::Selection;
-use super::{Bytes, compression, display_name, peek, source};
+use super::{Bytes, display_name, open, peek};
 use crate::search::{Alternative, Population, PopulationBuilder, count_overlaps, plain_base};
 use crate::sequence::{Genome, Ray, Site};
 use calls::Calls;
 use contigs::Contigs;
-
-/// Letters of an allele or a field that a message shows.
-const EXCERPT: usize = 30;
 
 /// What became of a file's records. The first five counts add up to all of them.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -78,8 +76,7 @@ trait Format {
 /// Reads a path, or standard input for `-`. Errors and warnings name the file.
 pub fn read_variants(path: &Path, genome: &Genome, selection: &Selection) -> Result<Variants> {
     let name = display_name(path);
-    let read = source::open(path)
-        .and_then(|bytes| parse(read_ahead(compression::decode(bytes)?)?, genome, selection));
+    let read = open(path).and_then(|bytes| parse(read_ahead(bytes)?, genome, selection));
     let mut variants = read.with_context(|| name.clone())?;
     variants.warnings.iter_mut().for_each(|warning| *warning = format!("{name}: {warning}"));
     Ok(variants)
@@ -216,12 +213,4 @@ fn normalize(allele: &mut [u8], column: &str) -> Result<()> {
     );
     allele.iter_mut().for_each(|letter| *letter = plain_base(*letter));
     Ok(())
-}
-
-fn excerpt(text: &[u8]) -> String {
-    format!(
-        "{}{}",
-        text[..text.len().min(EXCERPT)].escape_ascii(),
-        if text.len() > EXCERPT { "..." } else { "" }
-    )
 }

@@ -7,6 +7,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 
 use super::*;
+use crate::input::compression;
 use crate::output::OccurrenceTable;
 use crate::run::Progress;
 use crate::search::{Pattern, Plan, search};

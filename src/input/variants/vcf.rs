@@ -4,9 +4,10 @@ use anyhow::{Context, Result, bail, ensure};
 use memchr::memchr;
 
 use super::calls::Calls;
-use super::{Format, Record, excerpt};
-use crate::input::Bytes;
+use super::{Format, Record};
+use crate::input::fields::excerpt;
 use crate::input::lines::Lines;
+use crate::input::{Bytes, EMPTY};
 
 const FIXED_COLUMNS: [&str; 9] = ["#CHROM", "POS", "ID", "REF", "ALT", "QUAL", "FILTER", "INFO", "FORMAT"];
 
@@ -40,7 +41,7 @@ impl Reader {
                 ),
             }
         }
-        ensure!(has_text, "the input is empty; check the step that wrote it");
+        ensure!(has_text, EMPTY);
         bail!("the header has no #CHROM line; check that the file is whole, and is VCF or BCF")
     }
 }
@@ -94,8 +95,8 @@ impl Format for Reader {
         };
         self.rest = line.len() - rest.map_or(0, <[u8]>::len);
 
-        record.position =
-            number(position).with_context(|| format!("POS '{}' is no whole number", excerpt(position)))?;
+        record.position = whole_number(position)
+            .with_context(|| format!("POS '{}' is no whole number", excerpt(position)))?;
         contig.clone_into(&mut record.contig);
         let alternatives = alternatives.split(|&byte| byte == b',').filter(|_| alternatives != b".");
         record.alleles.clear();
@@ -179,12 +180,13 @@ fn parse_genotype(genotype: &[u8], alleles: &mut Vec<Option<usize>>) -> Option<b
         genotype.split_first().filter(|(first, _)| is_separator(first)).map_or(genotype, |(_, rest)| rest);
     alleles.clear();
     for allele in genotype.split(is_separator) {
-        alleles.push(if allele == b"." { None } else { Some(number(allele)?.try_into().ok()?) });
+        alleles.push(if allele == b"." { None } else { Some(whole_number(allele)?.try_into().ok()?) });
     }
     Some(!genotype.contains(&b'/'))
 }
 
-fn number(digits: &[u8]) -> Option<u64> {
+/// Digits alone: `str::parse` would also take a sign.
+fn whole_number(digits: &[u8]) -> Option<u64> {
     let append = |number: u64, &digit: &u8| {
         number.checked_mul(10)?.checked_add(char::from(digit).to_digit(10)?.into())
     };
