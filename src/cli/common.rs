@@ -4,14 +4,12 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
-use rayon::prelude::*;
-use serde_json::json;
 
+use super::inputs::{check_one_stdin, describe, read_genomes};
 use super::memory::MemoryFlag;
-use super::report::{Reporter, counted, grouped};
+use super::report::Reporter;
 use super::resources::RunFlags;
 use super::usage_error;
-use crate::input::{Meter, display_name, is_stdin};
 use crate::output::{Output, format_extension};
 use crate::sequence::{Genome, Strand, Strands, restrict};
 
@@ -74,14 +72,6 @@ impl PairInputs {
     }
 }
 
-pub fn check_one_stdin(paths: &[&Path]) -> Result<()> {
-    ensure!(
-        paths.iter().filter(|path| is_stdin(path)).count() <= 1,
-        usage_error("only one input can be standard input; give - once")
-    );
-    Ok(())
-}
-
 impl CommonFlags {
     pub fn writes_summary(&self) -> bool {
         self.run.summary.is_some()
@@ -138,48 +128,10 @@ impl CommonFlags {
         let copies = if self.region.is_empty() { 1 } else { 2 };
         let mut genomes = read_genomes(memory, copies, paths, reporter)?;
         restrict(&mut genomes, &self.region)?;
-        genomes
-            .iter()
-            .zip(paths)
-            .for_each(|(genome, path)| describe(genome, path, self.skip_lowercase, reporter));
+        for (genome, path) in genomes.iter().zip(paths) {
+            describe(genome, path, self.skip_lowercase, reporter);
+        }
         Ok(genomes)
-    }
-}
-
-/// Reads whole genomes side by side, if there is room for so many `copies` of them.
-pub fn read_genomes(
-    memory: MemoryFlag,
-    copies: usize,
-    paths: &[&Path],
-    reporter: &Reporter,
-) -> Result<Vec<Genome>> {
-    let (meter, mut genomes) = (Meter::new(memory.room_for_inputs() / copies), Vec::new());
-    for loaded in paths.par_iter().map(|path| meter.read_genome(path)).collect::<Vec<_>>() {
-        let loaded = loaded?;
-        loaded.warnings.iter().for_each(|warning| reporter.warn(warning));
-        genomes.push(loaded.genome);
-    }
-    meter.overflow().map_or(Ok(genomes), |(bytes, bases)| Err(memory.refuse_inputs(copies * bytes, bases)))
-}
-
-/// Says what was read.
-pub fn describe(genome: &Genome, path: &Path, skip_lowercase: bool, reporter: &Reporter) {
-    let name = display_name(path);
-    let (bases, sequences) = (genome.offsets().len(), genome.records().len());
-    let (unknown, lowercase) = (genome.unknown().total(), genome.lowercase().total());
-    let gc = 100.0 * genome.strong_count() as f64 / genome.known_count().max(1) as f64;
-    reporter.note(&format!(
-        "{name}: {} bases in {}; {gc:.1}% GC, {} unknown, {} in lower case",
-        grouped(bases),
-        counted(sequences, "sequence"),
-        grouped(unknown),
-        grouped(lowercase)
-    ));
-    reporter.record("inputs", json!({ "name": name, "bases": bases, "sequences": sequences, "gc_percent": gc, "unknown_bases": unknown, "lowercase_bases": lowercase }));
-    if skip_lowercase && bases > 0 && lowercase == bases {
-        reporter.warn(&format!(
-            "{name}: every base is in lower case, so --skip-lowercase leaves nothing to search"
-        ));
     }
 }
 

@@ -11,7 +11,7 @@ use serde_json::json;
 
 pub use flags::Flags;
 
-use super::common::describe;
+use super::inputs::describe;
 use super::report::{Reporter, counted, grouped};
 use super::usage_error;
 use crate::dotplot::{Code, Integral, Kind, Letters, Plan, Reason, Sides, Verified, count_bytes, dotplot};
@@ -133,7 +133,7 @@ fn read(flags: &Flags, paths: &[&Path], reporter: &Reporter) -> Result<(Script, 
     reporter.progress.begin("reading", 0);
     let inputs: Vec<_> = paths.par_iter().map(|path| read_symbols(path, flags.script())).collect();
     let mut inputs = inputs.into_iter().collect::<Result<Vec<Symbols>>>()?;
-    inputs.iter().flat_map(|input| &input.warnings).for_each(|warning| reporter.warn(warning));
+    inputs.iter().for_each(|input| reporter.warn_all(&input.warnings));
     let (script, other) = (inputs[0].script, inputs[inputs.len() - 1].script);
     ensure!(
         script == other,

@@ -248,12 +248,15 @@ pub fn describe_plan(plan: &Plan, reporter: &Reporter) {
         thresholds.min_length, thresholds.min_identity, thresholds.min_score
     ));
     reporter.note_blocks(plan.layout.blocks.len());
-    reporter.record("parameters", json!({
+    reporter.record(
+        "parameters",
+        json!({
             "seeds": seeds.to_string(), "target_step": steps.target, "query_step": steps.query,
             "scores": scores.to_string(), "xdrop": xdrop, "gapless_cutoff": gapless_cutoff, "gapped": plan.gapped,
             "min_length": thresholds.min_length, "min_identity": thresholds.min_identity,
             "min_score": thresholds.min_score, "max_edits": thresholds.max_edits, "max_copies": plan.max_copies,
-        }));
+        }),
+    );
 }
 
 fn describe_guarantee(plan: &guaranteed::Plan, reporter: &Reporter) {

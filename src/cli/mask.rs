@@ -1,30 +1,30 @@
 //! `refrain mask`.
 
-use std::ops::Range;
+mod summary;
+
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use clap::{Args, ValueEnum};
-use serde_json::{Value, json};
+use serde_json::json;
 
-use super::common::{CommonFlags, check_one_stdin, describe};
+use super::common::CommonFlags;
+use super::inputs::{check_one_stdin, describe};
 use super::memory::MemoryFlag;
-use super::report::{Reporter, counted, grouped};
+use super::report::{Reporter, counted};
 use crate::find::{self, Preset};
 use crate::input::{Meter, display_name, read_repeats};
-use crate::mask::{Marker, Mask, Style, mark_repeats};
+use crate::mask::{Marker, Style, mark_repeats};
 use crate::output::masked::{write_bed, write_fasta};
 use crate::run::Budget;
 use crate::sequence::{Genome, Inputs, Names, Runs, region_offsets, restrict};
 use crate::tandem;
+use summary::describe_mask;
 
 const EXAMPLES: &str = "\
 Examples:
   refrain mask genome.fa -o masked.fa
   refrain mask genome.fa --from repeats.paf arrays.bed --hard -o masked.fa.gz";
-
-/// Standard error lists no more records than this. `--summary` has them all.
-const RECORDS_LISTED: usize = 100;
 
 /// Write a genome with its repeats in lower case, without a library of repeats
 #[derive(Args)]
@@ -105,10 +105,8 @@ impl Flags {
         let copies = if self.common.region.is_empty() { 4 } else { 5 };
         let meter = Meter::new(self.memory.room_for_inputs());
         let (loaded, style) = meter.read_styled(&self.file)?;
-        if let Some((bytes, bases)) = meter.overflow() {
-            return Err(self.memory.refuse_inputs(copies * bytes, bases));
-        }
-        loaded.warnings.iter().for_each(|warning| reporter.warn(warning));
+        self.memory.check_inputs(&meter, copies)?;
+        reporter.warn_all(&loaded.warnings);
         if style.outline.comments > 0 {
             let comments = counted(style.outline.comments, "';' comment line");
             reporter.warn(&format!("{}: the output leaves out {comments}", display_name(&self.file)));
@@ -169,48 +167,4 @@ impl Flags {
             })
         })
     }
-}
-
-fn describe_mask(genome: &Genome, mask: &Mask, needs_every_record: bool, reporter: &Reporter) -> String {
-    let records = genome.records().len();
-    if records > 1 {
-        for (name, offsets) in genome.records().take(RECORDS_LISTED) {
-            reporter.note(&format!("{}: {}", String::from_utf8_lossy(name), shares(mask, offsets)));
-        }
-    }
-    if records > RECORDS_LISTED {
-        reporter.note(&format!("and {} more, which --summary lists", grouped(records - RECORDS_LISTED)));
-    }
-    reporter.record("results", facts(mask, genome.offsets()));
-    if needs_every_record {
-        let named = |(name, offsets): (&[u8], Range<usize>)| {
-            let mut facts = facts(mask, offsets);
-            facts["name"] = String::from_utf8_lossy(name).into();
-            facts
-        };
-        reporter.record("records", genome.records().map(named).collect());
-    }
-    format!("in all: {}", shares(mask, genome.offsets()))
-}
-
-fn shares(mask: &Mask, offsets: Range<usize>) -> String {
-    let [tandem, dispersed, kept] = mask.counts(offsets.clone());
-    let percent = |bases: usize| format!("{:.2}%", 100.0 * bases as f64 / offsets.len().max(1) as f64);
-    let masked = tandem + dispersed + kept;
-    let kept = if kept > 0 { format!(", {} kept", percent(kept)) } else { String::new() };
-    format!(
-        "{} masked ({} bases): {} dispersed, {} tandem{kept}",
-        percent(masked),
-        grouped(masked),
-        percent(dispersed),
-        percent(tandem)
-    )
-}
-
-fn facts(mask: &Mask, offsets: Range<usize>) -> Value {
-    let [tandem, dispersed, kept] = mask.counts(offsets.clone());
-    json!({
-        "bases": offsets.len(), "masked_bases": tandem + dispersed + kept,
-        "dispersed_bases": dispersed, "tandem_bases": tandem, "kept_bases": kept,
-    })
 }

@@ -6,6 +6,7 @@ use clap::Args;
 use super::grant::{self, Grant};
 use super::report::Reporter;
 use super::resources::thread_pool;
+use crate::input::Meter;
 use crate::run::{Allowance, Budget, Size, TooLittle};
 use crate::sequence::Genome;
 
@@ -30,12 +31,13 @@ impl MemoryFlag {
         bounds.min().map_or(usize::MAX, |bytes| bytes.saturating_sub(PROGRAM_BYTES))
     }
 
-    /// Why inputs that would take `bytes` for so many bases were not kept.
-    pub fn refuse_inputs(self, bytes: usize, bases: usize) -> Error {
-        let enough = PROGRAM_BYTES + bytes + bases / 3 * 2 + SEARCH_BYTES;
+    /// Refuses the inputs if they overflowed `meter`, with a size that has room for `copies` of them.
+    pub fn check_inputs(self, meter: &Meter, copies: usize) -> Result<()> {
+        let Some((bytes, bases)) = meter.overflow() else { return Ok(()) };
+        let enough = PROGRAM_BYTES + copies * bytes + bases / 3 * 2 + SEARCH_BYTES;
         match grant::memory().filter(|grant| self.memory.is_none_or(|limit| grant.bytes < limit)) {
-            Some(grant) => beyond_grant(grant, enough, enough),
-            None => TooLittle(enough).into(),
+            Some(grant) => Err(beyond_grant(grant, enough, enough)),
+            None => Err(TooLittle(enough).into()),
         }
     }
 
@@ -63,9 +65,8 @@ impl MemoryFlag {
         } else {
             work()
         };
-        if let Some(peak) =
-            self.memory.and_then(|limit| Some(Reporter::peak_memory()).filter(|&peak| peak > limit))
-        {
+        let peak = Reporter::peak_memory();
+        if self.memory.is_some_and(|limit| peak > limit) {
             reporter.warn(&format!("the run took {}, which is more than --memory allows", Size(peak)));
         }
         result

@@ -5,6 +5,7 @@ mod dotplot;
 mod exact;
 mod find;
 mod grant;
+mod inputs;
 mod manuals;
 mod mask;
 mod memory;

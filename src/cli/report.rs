@@ -91,6 +91,10 @@ impl Reporter {
         self.print(&format!("warning: {message}"));
     }
 
+    pub fn warn_all(&self, messages: &[String]) {
+        messages.iter().for_each(|message| self.warn(message));
+    }
+
     /// Puts a fact in the summary for programs. It joins a list or an object that is there already.
     pub fn record(&self, key: &str, value: Value) {
         match (&mut self.facts()[key], value) {

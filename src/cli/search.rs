@@ -7,7 +7,8 @@ use anyhow::Result;
 use clap::{ArgGroup, Args};
 use serde_json::json;
 
-use super::common::{CommonFlags, StrandFlag, check_one_stdin, describe, read_genomes};
+use super::common::{CommonFlags, StrandFlag};
+use super::inputs::{check_one_stdin, describe, read_genomes};
 use super::memory::MemoryFlag;
 use super::report::{Reporter, counted, grouped};
 use super::shard::ShardFlag;
@@ -127,7 +128,7 @@ impl Flags {
         let mut names = HashSet::new();
         let given = self.pattern.iter().filter(|pattern| names.insert(&pattern.name)).cloned().collect();
         let (patterns, warnings) = self.patterns.as_deref().map_or(Ok((given, Vec::new())), read_patterns)?;
-        warnings.iter().for_each(|warning| reporter.warn(warning));
+        reporter.warn_all(&warnings);
         if let Some(short) = patterns.iter().find(|pattern| pattern.length() <= self.max_mismatches) {
             let name = short.name.escape_ascii();
             reporter.warn(&format!("pattern '{name}' is no longer than -k, so it matches everywhere"));
@@ -147,48 +148,29 @@ impl Flags {
     fn read_population(&self, reporter: &Reporter) -> Result<(Genome, Runs, Population)> {
         let selection = self.selection()?;
         let path = self.reference.as_ref().or(self.aligned.as_ref()).expect("clap requires one");
-        let (genome, mut population, warnings) = if self.aligned.is_some() {
-            read_alignment(path, &selection).map(|read| (read.genome, read.population, read.warnings))?
+        let (genome, aligned) = if self.aligned.is_some() {
+            let read = read_alignment(path, &selection)?;
+            reporter.warn_all(&read.warnings);
+            (read.genome, Some(read.population))
         } else {
-            (
-                read_genomes(MemoryFlag::default(), 1, &[path], reporter)?.swap_remove(0),
-                Population::default(),
-                Vec::new(),
-            )
+            (read_genomes(MemoryFlag::default(), 1, &[path], reporter)?.swap_remove(0), None)
         };
-        warnings.iter().for_each(|warning| reporter.warn(warning));
         describe(&genome, path, self.common.skip_lowercase, reporter);
         let regions = region_offsets(&genome, &self.common.region)?;
 
-        if let Some(path) = &self.vcf {
-            let variants = read_variants(path, &genome, &selection)?;
-            variants.warnings.iter().for_each(|warning| reporter.warn(warning));
-            for line in describe_variants(&variants.population, &variants.tally) {
-                reporter.note(&format!("{}: {line}", display_name(path)));
-            }
-            let Tally {
-                applied,
-                uncarried,
-                unchanged,
-                symbolic,
-                elsewhere,
-                missing_alleles,
-                overlapping,
-                ..
-            } = variants.tally;
-            reporter.record("variants", json!({
-                "applied": applied, "uncarried": uncarried, "unchanged": unchanged, "symbolic": symbolic,
-                "on_other_contigs": elsewhere, "missing_alleles": missing_alleles, "overlapping": overlapping,
-            }));
-            population = variants.population;
-        } else if self.aligned.is_some() {
+        let population = if let Some(population) = aligned {
             let rows = counted(population.roster.samples.len(), "aligned sequence");
-            reporter.note(&format!(
-                "{}: {rows}, {}",
-                display_name(path),
-                counted(population.variants().len(), "variant")
-            ));
-        }
+            let variants = counted(population.variants().len(), "variant");
+            reporter.note(&format!("{}: {rows}, {variants}", display_name(path)));
+            population
+        } else if let Some(path) = &self.vcf {
+            let read = read_variants(path, &genome, &selection)?;
+            reporter.warn_all(&read.warnings);
+            describe_variants(path, &read.population, &read.tally, reporter);
+            read.population
+        } else {
+            Population::default()
+        };
         Ok((genome, regions, population))
     }
 }
@@ -200,7 +182,7 @@ fn parse_pattern(text: &str) -> Result<Pattern> {
     })
 }
 
-fn describe_variants(population: &Population, tally: &Tally) -> [String; 2] {
+fn describe_variants(path: &Path, population: &Population, tally: &Tally, reporter: &Reporter) {
     let skipped = [
         (tally.uncarried, "that no sample carries"),
         (tally.unchanged, "that change no base"),
@@ -222,5 +204,15 @@ fn describe_variants(population: &Population, tally: &Tally) -> [String; 2] {
             counted(tally.overlapping, "record"),
         ),
     };
-    [records, samples]
+    for line in [records, samples] {
+        reporter.note(&format!("{}: {line}", display_name(path)));
+    }
+    reporter.record(
+        "variants",
+        json!({
+            "applied": tally.applied, "uncarried": tally.uncarried, "unchanged": tally.unchanged,
+            "symbolic": tally.symbolic, "on_other_contigs": tally.elsewhere,
+            "missing_alleles": tally.missing_alleles, "overlapping": tally.overlapping,
+        }),
+    );
 }

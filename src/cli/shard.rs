@@ -2,7 +2,7 @@
 
 use std::env;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use clap::Args;
 use serde_json::json;
 
@@ -50,9 +50,7 @@ fn from_job_array() -> Result<Shard> {
     // Tasks that were picked out to be run again say nothing of how many there were.
     let is_whole = first <= 1 && variable("MAX").ok().is_none_or(|last| last + 1 == first + count);
     let shard = (task + 1).checked_sub(first).and_then(|number| Shard::new(number, count));
-    ensure!(
-        is_whole && shard.is_some(),
-        "the job array must run from 0 or 1 without gaps; to run only some shards, write --shard $SLURM_ARRAY_TASK_ID/N"
-    );
-    Ok(shard.unwrap_or(Shard::WHOLE))
+    shard.filter(|_| is_whole).context(
+        "the job array must run from 0 or 1 without gaps; to run only some shards, write --shard $SLURM_ARRAY_TASK_ID/N",
+    )
 }

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::common::{CommonFlags, parse_percent};
 use super::memory::MemoryFlag;
-use super::report::{counted, grouped};
+use super::report::{Reporter, counted, grouped};
 use super::shard::ShardFlag;
 use super::usage_error;
 use crate::output::{RepeatFormat, RepeatWriter};
@@ -106,29 +106,29 @@ enum FormatFlag {
 pub fn run(flags: Flags) -> Result<()> {
     let options = flags.options()?;
     flags.common.run(flags.memory, &[&flags.file], |genomes, output, reporter| {
-            let format = match flags.common.format(flags.format, reporter) {
-        FormatFlag::Bed => RepeatFormat::Bed,
-        FormatFlag::Gff3 => RepeatFormat::Gff3,
-        FormatFlag::Trf => RepeatFormat::Trf,
-        FormatFlag::Text => RepeatFormat::Text,
-    };
-let genome = &genomes[0];
+        let format = match flags.common.format(flags.format, reporter) {
+            FormatFlag::Bed => RepeatFormat::Bed,
+            FormatFlag::Gff3 => RepeatFormat::Gff3,
+            FormatFlag::Trf => RepeatFormat::Trf,
+            FormatFlag::Text => RepeatFormat::Text,
+        };
+        let genome = &genomes[0];
         reporter.note(&describe_options(&options));
-        if options.model == Model::Arrays && options.min_score < perfect_score(SHORTEST_SURE_ARRAY) {
-            reporter.warn(&format!(
-                "arrays under {SHORTEST_SURE_ARRAY} bases may be missed; --model perfect finds all that have no errors"
-            ));
-        }
+        warn_of_short_arrays(&options, reporter);
         let allowance = flags.memory.budget(genomes).allow_without_index(Options::BYTES_PER_THREAD)?;
-let (shard, writer) = (flags.shard.announce(reporter), RepeatWriter::new(format, genome));
-let summary = flags.memory.confine(allowance, reporter, || {
-if shard.is_first() { writer.write_header(output)?; }
-tandem(genome, &options, shard.offsets(genome), &reporter.progress, |starts, repeats| writer.write(starts, repeats, output))
-})?;
-reporter.record("parameters", parameters(&options));
-reporter.record("results", json!({ "repeats": summary.repeats, "bases": summary.bases }));
-Ok(describe_result(summary, options.model, genome.offsets().len()))
-})
+        let (shard, writer) = (flags.shard.announce(reporter), RepeatWriter::new(format, genome));
+        let summary = flags.memory.confine(allowance, reporter, || {
+            if shard.is_first() {
+                writer.write_header(output)?;
+            }
+            tandem(genome, &options, shard.offsets(genome), &reporter.progress, |starts, repeats| {
+                writer.write(starts, repeats, output)
+            })
+        })?;
+        reporter.record("parameters", parameters(&options));
+        reporter.record("results", json!({ "repeats": summary.repeats, "bases": summary.bases }));
+        Ok(describe_result(summary, options.model, genome.offsets().len()))
+    })
 }
 
 impl Flags {
@@ -184,6 +184,14 @@ fn check_periods(options: &Options) -> Result<()> {
         usage_error(format!("with so many errors any text repeats at periods up to {max_period}; lower -k"))
     );
     Ok(())
+}
+
+fn warn_of_short_arrays(options: &Options, reporter: &Reporter) {
+    if options.model == Model::Arrays && options.min_score < perfect_score(SHORTEST_SURE_ARRAY) {
+        reporter.warn(&format!(
+            "arrays under {SHORTEST_SURE_ARRAY} bases may be missed; --model perfect finds all that have no errors"
+        ));
+    }
 }
 
 fn parse_copies(text: &str) -> Result<f64> {

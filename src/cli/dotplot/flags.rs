@@ -8,10 +8,10 @@ use clap::{Args, ValueEnum, value_parser};
 
 use super::outputs::OutputFlags;
 use crate::cli::common::StrandFlag;
+use crate::cli::inputs::check_one_stdin;
 use crate::cli::resources::RunFlags;
-use crate::cli::usage_error;
 use crate::dotplot::{DEFAULT_SIZE, MAX_COEFFICIENTS, Options};
-use crate::input::{Script, is_stdin};
+use crate::input::Script;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -128,10 +128,7 @@ impl Flags {
     pub fn paths(&self) -> Result<Vec<&Path>> {
         let paths: Vec<&Path> =
             [&self.a, &self.b, &self.paf].into_iter().filter_map(Option::as_deref).collect();
-        ensure!(
-            paths.iter().filter(|path| is_stdin(path)).count() <= 1,
-            usage_error("only one input can be standard input; give - once to compare it with itself")
-        );
+        check_one_stdin(&paths)?;
         Ok(paths)
     }
 
