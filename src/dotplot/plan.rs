@@ -40,9 +40,17 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        let (window, fragment, step, coefficients, epsilon, min_length) = Default::default();
-        let (size, strands) = (DEFAULT_SIZE.into(), Strands::Both);
-        Self { size, window, fragment, step, coefficients, epsilon, raw: false, strands, min_length }
+        Self {
+            size: DEFAULT_SIZE.into(),
+            window: None,
+            fragment: None,
+            step: None,
+            coefficients: None,
+            epsilon: None,
+            raw: false,
+            strands: Strands::Both,
+            min_length: None,
+        }
     }
 }
 

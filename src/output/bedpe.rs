@@ -2,25 +2,23 @@
 
 use super::Placed;
 use super::fields::{Percent, append_columns};
-use crate::sequence::Strand;
+use crate::extend::Counts;
+use crate::sequence::{Span, Strand};
 
 pub fn render(placed: &Placed, out: &mut Vec<u8>) {
-    let Placed { pair, query, target, .. } = placed;
-    let strand = pair.start.strand();
+    let strand = placed.pair.start.strand();
     let name = if strand == Strand::Forward { "direct" } else { "inverted" };
-    let identity = Percent { part: pair.counts.matches, whole: pair.counts.columns };
-    append_columns!(
-        out,
-        query.name,
-        query.start,
-        query.end,
-        target.name,
-        target.start,
-        target.end,
-        name,
-        identity,
-        b'+',
-        strand.symbol()
-    );
+    append_line([&placed.query, &placed.target], name, placed.pair.counts, strand, out);
+}
+
+pub fn append_line(copies: [&Span; 2], name: &str, counts: Counts, strand: Strand, out: &mut Vec<u8>) {
+    let identity = Percent { part: counts.matches, whole: counts.columns };
+    append_copies(copies, out);
+    append_columns!(out, "", name, identity, b'+', strand.symbol());
     out.push(b'\n');
+}
+
+/// The first six columns.
+pub fn append_copies([a, b]: [&Span; 2], out: &mut Vec<u8>) {
+    append_columns!(out, a.name, a.start, a.end, b.name, b.start, b.end);
 }

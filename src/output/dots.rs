@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::ops::Range;
 
-use super::fields::{Percent, append_columns};
+use super::bedpe;
 use crate::dotplot::{Dot, Point, Segment, Sides};
 use crate::sequence::{Genome, Span};
 
@@ -12,16 +12,14 @@ pub const INTEGRAL_HEADER: &[u8] = b"#epsilon\tintegral\tdensity\tchosen\n";
 
 /// BEDPE, with A's copy first and percent identity as the score.
 pub fn render_segment(sides: Sides, segment: &Segment, out: &mut Vec<u8>) {
-    append_places(sides.a.genome.span(segment.a()), sides.b.genome.span(segment.b()), out);
-    let identity = Percent { part: segment.counts.matches, whole: segment.counts.columns };
-    append_columns!(out, "", segment.kind().name(), identity, b'+', segment.strand().symbol());
-    out.push(b'\n');
+    let (a, b) = (sides.a.genome.span(segment.a()), sides.b.genome.span(segment.b()));
+    bedpe::append_line([&a, &b], segment.kind().name(), segment.counts, segment.strand(), out);
 }
 
 /// `span` is the number of letters under a fragment.
 pub fn render_dot(sides: Sides, span: usize, dot: &Dot, out: &mut Vec<u8>) {
     let (a, b) = (dot.a..dot.a + span, dot.b..dot.b + span);
-    append_places(in_middle_record(&sides.a.genome, a), in_middle_record(&sides.b.genome, b), out);
+    bedpe::append_copies([&in_middle_record(&sides.a.genome, a), &in_middle_record(&sides.b.genome, b)], out);
     // Writing to a vector cannot fail.
     let _ = writeln!(out, "\t{}\t{:.4}", char::from(dot.strand.symbol()), dot.distance);
 }
@@ -29,10 +27,6 @@ pub fn render_dot(sides: Sides, span: usize, dot: &Dot, out: &mut Vec<u8>) {
 pub fn render_point(point: &Point, out: &mut Vec<u8>) {
     let Point { epsilon, integral, density, is_chosen } = *point;
     let _ = writeln!(out, "{epsilon}\t{integral:.4e}\t{density:.4e}\t{}", u8::from(is_chosen));
-}
-
-fn append_places(a: Span, b: Span, out: &mut Vec<u8>) {
-    append_columns!(out, a.name, a.start, a.end, b.name, b.start, b.end);
 }
 
 /// A fragment may run from one record into the next.

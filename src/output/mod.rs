@@ -2,6 +2,7 @@
 
 mod bedpe;
 mod bgzf;
+mod destination;
 pub mod dots;
 mod fields;
 mod file;
@@ -17,7 +18,8 @@ mod text;
 
 use anyhow::Result;
 
-pub use file::{Output, format_extension, remove_unfinished_files};
+pub use destination::remove_unfinished_files;
+pub use file::{Output, format_extension};
 pub use mummer::MummerWriter;
 pub use occurrences::OccurrenceTable;
 pub use tandem::{RepeatFormat, RepeatWriter};

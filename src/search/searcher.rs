@@ -27,7 +27,7 @@ pub struct Plan<'a> {
     /// An occurrence lies within one of these.
     pub regions: Runs,
     pub skip_lowercase: bool,
-    pub chunk: usize,
+    pub(super) chunk: usize,
     pub(super) chunk_bytes: usize,
     pub(super) max_mismatches: usize,
     pub(super) probes: Vec<Probe>,
@@ -57,7 +57,7 @@ impl<'a> Plan<'a> {
             genome,
             population,
             patterns,
-            regions: std::iter::once(genome.offsets()).collect(),
+            regions: Runs::of(genome.offsets()),
             skip_lowercase: false,
             chunk: CHUNK,
             chunk_bytes: CHUNK_BYTES,

@@ -1,14 +1,15 @@
 //! Pictures. Each is laid out once, as a [`Scene`], and then written as PNG or SVG.
 
 mod axis;
+mod catalogue;
 mod font;
 mod frame;
 mod integral;
+mod layout;
 mod names;
 mod pairs;
 mod png;
 mod repeats;
-mod roster;
 mod scene;
 mod svg;
 

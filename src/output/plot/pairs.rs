@@ -6,9 +6,10 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::axis::BASE_UNITS;
+use super::catalogue::{Catalogue, Place};
 use super::font;
 use super::frame::Frame;
-use super::roster::{Layout, Place, Roster};
+use super::layout::Layout;
 use super::scene::{Align, Colour, Scene, Text, Xy};
 use crate::sequence::Strand;
 
@@ -52,7 +53,7 @@ struct Pair {
 #[derive(Default)]
 pub struct Pairs {
     /// The targets, and the queries.
-    rosters: [Roster; 2],
+    catalogues: [Catalogue; 2],
     pairs: Vec<Pair>,
 }
 
@@ -66,7 +67,7 @@ impl Pairs {
     ) -> Result<()> {
         let [target, query] = [0, 1].map(|side| {
             let (name, length, range) = stretches[side].clone();
-            self.rosters[side].enter(name, length).map(|record| Place { record, range })
+            self.catalogues[side].enter(name, length).map(|record| Place { record, range })
         });
         self.pairs.push(Pair { places: [target?, query?], strand, percent: (100.0 * identity) as f32 });
         Ok(())
@@ -79,9 +80,9 @@ impl Pairs {
     /// `regions` are for both axes, for the targets and for the queries.
     pub fn draw(mut self, regions: [&[String]; 3], size: usize) -> Result<Scene> {
         let is_mirrored = self.merge_if_one_genome();
-        let layouts = Layout::both(&self.rosters, self.orders(is_mirrored), regions)?;
+        let layouts = Layout::both(&self.catalogues, self.orders(is_mirrored), regions)?;
         let labels = if is_mirrored { ["position"; 2] } else { ["target", "query"] };
-        let axes = [0, 1].map(|side| layouts[side].axis(&self.rosters[side], labels[side], BASE_UNITS));
+        let axes = [0, 1].map(|side| layouts[side].axis(&self.catalogues[side], labels[side], BASE_UNITS));
         let title_width = font::width(LEGEND_TITLE, LEGEND_TEXT) + 1.2;
         let (frame, mut scene) = Frame::new(axes.each_ref(), size, title_width + BAR_WIDTH + 1.0);
         scene.size[1] += (0.9 * frame.em) as u32;
@@ -107,7 +108,7 @@ impl Pairs {
 
     /// A genome against itself, with each pair given once, gets the same records on both axes.
     fn merge_if_one_genome(&mut self) -> bool {
-        let [targets, queries] = &self.rosters;
+        let [targets, queries] = &self.catalogues;
         let Some((all, numbers)) = queries.merged_with(targets) else { return false };
         let order = |Pair { places: [target, query], .. }: &Pair| {
             (numbers[target.record] == query.record).then(|| query.range.start.cmp(&target.range.start))
@@ -118,14 +119,14 @@ impl Pairs {
             return false;
         }
         self.pairs.iter_mut().for_each(|pair| pair.places[0].record = numbers[pair.places[0].record]);
-        self.rosters = [all.clone(), all];
+        self.catalogues = [all.clone(), all];
         true
     }
 
     /// Targets go by name. Each query goes where its longest alignment is, which draws the contigs
     /// of an assembly as one diagonal.
     fn orders(&self, is_mirrored: bool) -> [Vec<usize>; 2] {
-        let [targets, mut queries] = self.rosters.each_ref().map(Roster::by_name);
+        let [targets, mut queries] = self.catalogues.each_ref().map(Catalogue::by_name);
         let mut ranks = vec![0; targets.len()];
         targets.iter().enumerate().for_each(|(rank, &record)| ranks[record] = rank);
         let mut homes = vec![(0, (0, 0)); queries.len()];
