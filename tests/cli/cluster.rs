@@ -4,14 +4,8 @@ use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
 use std::process::{Command, Stdio};
 
-use serde_json::Value;
-
 use crate::dna::Dna;
 use crate::harness::{Folder, Outcome, fasta};
-
-fn summary(folder: &Folder) -> Value {
-    serde_json::from_slice(&folder.read("summary.json")).unwrap()
-}
 
 /// Four megabases with a few long repeats.
 fn large_input() -> Folder {
@@ -66,7 +60,7 @@ fn too_small_a_limit_names_one_that_gives_the_same_result() {
             let limited = folder.output(&format!("{line} --memory {enough} --summary summary.json"));
             assert!(!limited.is_empty() && limited == folder.output(line));
         }
-        assert!(summary(&folder)["blocks"].as_u64().unwrap() > 1);
+        assert!(folder.json("summary.json")["blocks"].as_u64().unwrap() > 1);
     }
 }
 
@@ -118,7 +112,7 @@ fn a_signal_stops_it_and_leaves_no_file() {
 fn the_summary_comes_as_json_even_when_quiet() {
     let folder = Folder::with(&[("in.fa", b">a\nAC-GT\n")]);
     let output = folder.output("find REAL in.fa -q --shard 1/2 --summary summary.json");
-    let facts = summary(&folder);
+    let facts = folder.json("summary.json");
     assert_eq!(facts["results"]["pairs"], output.lines().count());
     assert_eq!([&facts["inputs"][0]["bases"], &facts["parameters"]["min_length"]], [300_000, 100]);
     assert_eq!(facts["shard"], "1/2");

@@ -2,10 +2,8 @@
 
 use std::io::Write;
 
-use flate2::{Compression, GzBuilder};
-
 use crate::dna::Dna;
-use crate::harness::{Folder, Outcome, fasta, table};
+use crate::harness::{Folder, Outcome, bgzf_block, fasta, gzip, table};
 
 const MARK: &str = "\u{feff}";
 
@@ -57,24 +55,11 @@ fn with_sequence_lines(change: impl Fn(&str) -> String) -> String {
         .collect()
 }
 
-fn gzip(text: &[u8], builder: GzBuilder) -> Vec<u8> {
-    let mut encoder = builder.write(Vec::new(), Compression::fast());
-    encoder.write_all(text).unwrap();
-    encoder.finish().unwrap()
-}
-
-fn bgzf_block(text: &[u8]) -> Vec<u8> {
-    let mut block = gzip(text, GzBuilder::new().extra(*b"BC\x02\0\0\0"));
-    let size = (block.len() as u16 - 1).to_le_bytes();
-    block[16..18].copy_from_slice(&size);
-    block
-}
-
 fn compressions(text: &[u8]) -> [Vec<u8>; 4] {
     let mut bzip2 = bzip2::write::BzEncoder::new(Vec::new(), bzip2::Compression::fast());
     bzip2.write_all(text).unwrap();
     [
-        gzip(text, GzBuilder::new()),
+        gzip(text),
         bzip2.finish().unwrap(),
         liblzma::encode_all(text, 1).unwrap(),
         zstd::encode_all(text, 1).unwrap(),

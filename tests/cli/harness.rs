@@ -1,9 +1,11 @@
 //! Running the binary in a folder of its own.
 
 use std::fs;
+use std::io::Write;
 use std::path::PathBuf;
 
 use assert_cmd::Command;
+use flate2::{Compression, GzBuilder};
 use tempfile::TempDir;
 
 pub const REAL_SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/testdata/chr20_slice.fa");
@@ -15,6 +17,23 @@ pub fn fasta(records: &[(&str, &[u8])]) -> Vec<u8> {
         letters.chunks(60).for_each(|line| text.extend(line.iter().chain(b"\n")));
     }
     text
+}
+
+pub fn gzip(text: &[u8]) -> Vec<u8> {
+    gzip_member(text, GzBuilder::new())
+}
+
+fn gzip_member(text: &[u8], builder: GzBuilder) -> Vec<u8> {
+    let mut encoder = builder.write(Vec::new(), Compression::fast());
+    encoder.write_all(text).unwrap();
+    encoder.finish().unwrap()
+}
+
+pub fn bgzf_block(text: &[u8]) -> Vec<u8> {
+    let mut block = gzip_member(text, GzBuilder::new().extra(*b"BC\x02\0\0\0"));
+    let size = (block.len() as u16 - 1).to_le_bytes();
+    block[16..18].copy_from_slice(&size);
+    block
 }
 
 /// The fields of each line that is no comment.
@@ -52,6 +71,10 @@ impl Folder {
 
     pub fn read(&self, name: &str) -> Vec<u8> {
         fs::read(self.path(name)).unwrap()
+    }
+
+    pub fn json(&self, name: &str) -> serde_json::Value {
+        serde_json::from_slice(&self.read(name)).unwrap()
     }
 
     pub fn names(&self) -> Vec<String> {

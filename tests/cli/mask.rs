@@ -139,6 +139,6 @@ fn the_summary_gives_the_shares_in_all_and_for_each_record() {
     ] {
         assert!(summary.contains(line), "{summary}");
     }
-    let facts: serde_json::Value = serde_json::from_slice(&folder.read("summary.json")).unwrap();
+    let facts = folder.json("summary.json");
     assert_eq!([&facts["results"]["masked_bases"], &facts["records"][0]["tandem_bases"]], [920, 70]);
 }

@@ -1,8 +1,6 @@
 //! What each kind of VCF and BCF means.
 
-use std::io::Write;
-
-use crate::harness::{Folder, Outcome, table};
+use crate::harness::{Folder, Outcome, bgzf_block, gzip, table};
 
 const PANEL: &str = include_str!("../../testdata/panel.vcf");
 const PANEL_REFERENCE: &[u8] = include_bytes!("../../testdata/panel.fa");
@@ -62,16 +60,9 @@ fn refused(variants: &str, phrases: &[&str]) {
     panel(variants).refuses("search r.fa --vcf v.vcf -p A", 1, &[&["error: v.vcf"], phrases].concat());
 }
 
-fn gzip(text: &[u8], extra: Option<&[u8]>) -> Vec<u8> {
-    let builder = extra.into_iter().fold(flate2::GzBuilder::new(), |builder, extra| builder.extra(extra));
-    let mut encoder = builder.write(Vec::new(), flate2::Compression::fast());
-    encoder.write_all(text).unwrap();
-    encoder.finish().unwrap()
-}
-
-/// Members with BGZF's mark. Lines straddle them.
+/// Without its end marker. Lines straddle the blocks.
 fn bgzf(text: &[u8]) -> Vec<u8> {
-    text.chunks(100).flat_map(|block| gzip(block, Some(b"BC\x02\0\0\0"))).collect()
+    text.chunks(100).flat_map(bgzf_block).collect()
 }
 
 #[test]
@@ -88,8 +79,8 @@ fn an_ordinary_file_reads_as_its_clean_twin() {
     assert!(clean.contains("\tann#2,cy#1,cy#2\t4:T>C\n"));
     let utf16 = format!("\u{feff}{PANEL}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     for (kind, variants) in [
-        ("gzip", gzip(PANEL.as_bytes(), None)),
-        ("BGZF", [bgzf(PANEL.as_bytes()), gzip(b"", Some(b"BC\x02\0\0\0"))].concat()),
+        ("gzip", gzip(PANEL.as_bytes())),
+        ("BGZF", [bgzf(PANEL.as_bytes()), bgzf_block(b"")].concat()),
         ("BCF", PANEL_BCF.to_vec()),
         ("UTF-16", utf16),
         ("CRLF", PANEL.replace('\n', "\r\n").into()),
