@@ -59,26 +59,19 @@ fn mark_line(line: &[u8], columns: &[&[u8]], names: &Names, marker: &mut Marker)
             };
             mark_pair(query.name, copies, strand, marker)
         }
-        [
-            name,
-            start,
-            end,
-            other,
-            other_start,
-            other_end,
-            _,
-            _,
-            first @ (b"+" | b"-"),
-            second @ (b"+" | b"-"),
-            ..,
-        ] => {
-            let strand = if first == second { Strand::Forward } else { Strand::Reverse };
-            mark_pair(
-                name,
-                [stretch(name, start, end)?, stretch(other, other_start, other_end)?],
-                strand,
-                marker,
-            )
+        [name, start, end, other, other_start, other_end, ref rest @ ..] if is_bedpe(columns, names) => {
+            let copies = [stretch(name, start, end)?, stretch(other, other_start, other_end)?];
+            match (rest, copies) {
+                // A square of `dotplot` pairs an array with itself, or with one like it.
+                ([b"tandem", ..], copies @ ([Some(_), _] | [_, Some(_)])) => {
+                    copies.into_iter().flatten().for_each(|array| marker.add(Kind::Tandem, array));
+                    Ok(())
+                }
+                ([_, _, b"+", b"-", ..] | [_, _, b"-", b"+", ..], copies) => {
+                    mark_pair(name, copies, Strand::Reverse, marker)
+                }
+                (_, copies) => mark_pair(name, copies, Strand::Forward, marker),
+            }
         }
         [name, start, end, ref rest @ ..] => {
             let offsets = stretch(name, start, end)?.with_context(|| unknown(name))?;
@@ -90,6 +83,20 @@ fn mark_line(line: &[u8], columns: &[&[u8]], names: &Names, marker: &mut Marker)
             Ok(())
         }
         _ => bail!("this is neither PAF nor BED; give the output of refrain find or refrain tandem"),
+    }
+}
+
+/// BEDPE need not have strands. Without them, it is told from BED by a second stretch of the genome.
+fn is_bedpe(columns: &[&[u8]], names: &Names) -> bool {
+    match *columns {
+        [_, _, _, _, _, _, _, _, b"+" | b"-", b"+" | b"-", ..] => true,
+        [_, _, _, name, start, end, ..] if matches!(array_copies(&columns[3..]), Ok(None)) => {
+            let range = number(start).zip(number(end)).map(|(start, end)| start..end);
+            range.is_some_and(|range| {
+                !range.is_empty() && matches!(names.locate(name, None, &range), Ok(Some(_)))
+            })
+        }
+        _ => false,
     }
 }
 

@@ -114,6 +114,21 @@ fn results_from_before_give_the_mask_of_a_search() {
 }
 
 #[test]
+fn bedpe_needs_no_strands_and_may_hold_the_squares_of_a_dot_plot() {
+    let marked = |line: &str| {
+        let genome = fasta(&[("2", &Dna::new(1).random(200))]);
+        let folder = Folder::with(&[("in.fa", &genome), ("repeats", line.replace(' ', "\t").as_bytes())]);
+        folder.output("mask in.fa --from repeats -f bed").replace('\t', " ")
+    };
+    for line in ["2 0 10 2 50 60", "2 0 10 2 50 60 pair 90 . ."] {
+        assert_eq!(marked(line), "2 0 10 dispersed\n2 50 60 dispersed\n");
+    }
+    assert_eq!(marked("2 0 10 2 0 10 tandem 93.00 + +"), "2 0 10 tandem\n");
+    // An array whose period is also the name of a record.
+    assert_eq!(marked("2 0 10 2 5 100 0 20 AC"), "2 0 10 tandem\n");
+}
+
+#[test]
 fn results_of_another_genome_are_refused() {
     let folder = Folder::with(&[
         ("in.fa", b">a\nACGTACGT\n"),
