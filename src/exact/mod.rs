@@ -30,7 +30,7 @@ pub use plan::{MIN_LENGTH, Options, Plan};
 pub use unmasked::has_unmasked_columns;
 
 use crate::extend::{Cell, Cigar, Counts, Op, Pair, Run, Scores};
-use crate::run::{Progress, Spill, chunks, map_in_order, merge_sorted};
+use crate::run::{Progress, Spill, merge_sorted, search_in_chunks};
 use crate::sequence::{Inputs, Runs, Site, offsets_of};
 use scan::{Scanner, TagIndex};
 use unique::UniqueFilter;
@@ -112,7 +112,10 @@ fn every_match(
 ) -> Result<()> {
     let search = |block: &Range<usize>, report: Report| {
         let index = TagIndex::build(inputs, plan, block.clone())?;
-        starts.iter().try_for_each(|starts| search_in_chunks(&index, starts, plan.chunk, progress, report))
+        let scan = |scanner: &mut Scanner, chunk: &Range<usize>| Ok(scanner.scan(chunk.clone()));
+        starts.iter().try_for_each(|starts| {
+            search_in_chunks(starts, plan.chunk, progress, &|| Scanner::new(&index), &scan, report)
+        })
     };
     progress.begin("searching", plan.blocks.len() * starts.total());
     if let [only] = &plan.blocks[..] {
@@ -126,26 +129,4 @@ fn every_match(
     }
     progress.begin("merging", 0);
     merge_sorted(&spill, sequences, report)
-}
-
-/// A chunk with too many matches to hold is searched again in smaller ones.
-fn search_in_chunks(
-    index: &TagIndex,
-    starts: Range<usize>,
-    size: usize,
-    progress: &Progress,
-    report: Report,
-) -> Result<()> {
-    map_in_order(
-        &chunks(starts, size),
-        || Scanner::new(index),
-        |scanner, chunk| scanner.scan(chunk.clone()),
-        |chunk, scanned| match scanned {
-            Ok(matches) => {
-                progress.advance(chunk.len());
-                report(&matches)
-            }
-            Err(smaller) => search_in_chunks(index, chunk.clone(), smaller, progress, report),
-        },
-    )
 }

@@ -13,7 +13,7 @@ use super::twins::Twins;
 use super::{Match, Plan};
 use crate::extend::{Cell, common_length};
 use crate::index::{Index, Keys, Link, Order};
-use crate::run::chunks;
+use crate::run::{Crowded, chunks};
 use crate::seed::{TagKeys, samples_in};
 use crate::sequence::{Genome, Inputs, Packed, Runs, Site, WORD};
 use crate::simd::Level;
@@ -122,8 +122,8 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// The matches that start at `starts`, in order; or, if they are too many, a length to try instead.
-    pub fn scan(&mut self, starts: Range<usize>) -> Result<Vec<Match>, usize> {
+    /// The matches that start at `starts`, in order.
+    pub fn scan(&mut self, starts: Range<usize>) -> Result<Vec<Match>, Crowded> {
         let Plan { gauge, max_chunk_matches, .. } = *self.index.plan;
         let pivots = starts.start + gauge.reach()..starts.end + gauge.reach() + gauge.period();
         let samples = samples_in(pivots, gauge.steps.query);
@@ -138,7 +138,7 @@ impl<'a> Scanner<'a> {
                 );
                 if self.matches.len() > max_chunk_matches && self.starts.len() > 1 {
                     let covered = (batch.end - samples.start) * gauge.steps.query;
-                    return Err(covered.min(self.starts.len()).div_ceil(4));
+                    return Err(Crowded(covered.min(self.starts.len()).div_ceil(4)));
                 }
             }
         }

@@ -2,6 +2,7 @@ use proptest::prelude::*;
 
 use super::*;
 use crate::run::Budget;
+use crate::run::chunks;
 use crate::seed::Steps;
 use crate::sequence::{Genome, Strands};
 use crate::testing::{Dna, cases, diagonals, genome, repetitive_records, reverse_complement, shards};

@@ -1,6 +1,7 @@
 //! Spreading work over threads, jobs and a limited memory without changing its result.
 
 mod budget;
+mod crowded;
 mod ordered;
 mod progress;
 mod shard;
@@ -10,6 +11,7 @@ mod spill;
 use std::ops::Range;
 
 pub use budget::{Allowance, Budget, Demand, Size, TooLittle};
+pub use crowded::{Crowded, search_in_chunks};
 pub use ordered::{ITEMS_PER_THREAD, map_in_order, map_in_order_until};
 pub use progress::{Progress, Stage};
 pub use shard::Shard;

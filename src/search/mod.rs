@@ -42,7 +42,7 @@ pub use population::{
 pub use searcher::Plan;
 pub use sweep::count_overlaps;
 
-use crate::run::{Progress, chunks, map_in_order};
+use crate::run::{Crowded, Progress, search_in_chunks};
 use searcher::Searcher;
 
 /// A chunk that holds too many occurrences is cut into this many.
@@ -59,28 +59,8 @@ pub fn search(
     mut report: impl FnMut(&[Occurrence]) -> Result<()> + Send,
 ) -> Result<()> {
     progress.begin("searching", offsets.len());
-    search_chunks(plan, &chunks(offsets, plan.chunk), progress, &mut report)
-}
-
-fn search_chunks(
-    plan: &Plan,
-    pieces: &[Range<usize>],
-    progress: &Progress,
-    report: &mut (dyn FnMut(&[Occurrence]) -> Result<()> + Send),
-) -> Result<()> {
-    map_in_order(
-        pieces,
-        || Searcher::new(plan),
-        |searcher, chunk| searcher.search(chunk),
-        |chunk, found| match found? {
-            Some(occurrences) => {
-                progress.advance(chunk.len());
-                report(&occurrences)
-            }
-            None => {
-                let parts = chunks(chunk.clone(), chunk.len().div_ceil(PARTS_OF_CROWDED_CHUNK));
-                search_chunks(plan, &parts, progress, report)
-            }
-        },
-    )
+    let search = |searcher: &mut Searcher, chunk: &Range<usize>| {
+        Ok(searcher.search(chunk)?.ok_or(Crowded(chunk.len().div_ceil(PARTS_OF_CROWDED_CHUNK))))
+    };
+    search_in_chunks(offsets, plan.chunk, progress, &|| Searcher::new(plan), &search, &mut report)
 }
