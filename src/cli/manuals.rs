@@ -15,8 +15,8 @@ Examples:
 
 const MAN_EXAMPLES: &str = "\
 Examples:
-  refrain man > ~/.local/share/man/man1/refrain.1
-  refrain man find | man -l -";
+  refrain man find | man -l -
+  mkdir -p ~/.local/share/man/man1 && refrain man mask > ~/.local/share/man/man1/refrain-mask.1";
 
 /// Print a script that completes commands and flags in a shell
 #[derive(Args)]
@@ -50,6 +50,8 @@ pub fn man(flags: ManFlags, program: Command) -> Result<()> {
     let command =
         command.ok_or_else(|| usage_error("there is no such command; refrain --help lists them"))?;
     let mut page = Vec::new();
-    Man::new(command.clone()).render(&mut page)?;
-    Output::create(None, &[])?.write(&page)
+    Man::new(command.clone()).source(concat!("refrain ", env!("CARGO_PKG_VERSION"))).render(&mut page)?;
+    // The generator has one heading for whatever follows the flags, and would reflow it.
+    let page = String::from_utf8(page)?.replace(".SH EXTRA\nExamples:\n", ".SH EXAMPLES\n.nf\n");
+    Output::create(None, &[])?.write(page.as_bytes())
 }

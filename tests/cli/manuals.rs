@@ -39,6 +39,7 @@ fn completions_and_man_pages_know_the_commands_and_their_flags() {
     }
     let page = folder.output("man");
     assert!(page.contains(".TH refrain 1") && COMMANDS.iter().all(|command| page.contains(command)));
-    assert!(folder.output("man exact").contains("tag\\-length"));
+    let page = folder.output("man exact");
+    assert!(page.contains("tag\\-length") && page.contains(".SH EXAMPLES"));
     folder.refuses("man nothing", 2, &["no such command"]);
 }
