@@ -22,8 +22,12 @@ const BLOCKS_PER_THREAD: usize = 4;
 
 /// The extension that names the format, in lower case: `paf` for `x.paf.gz`.
 pub fn format_extension(path: &Path) -> Option<String> {
-    let path = if has_extension(path, "gz") { path.with_extension("") } else { path.into() };
+    let path = if names_gzip(path) { path.with_extension("") } else { path.into() };
     Some(path.extension()?.to_str()?.to_ascii_lowercase())
+}
+
+fn names_gzip(path: &Path) -> bool {
+    has_extension(path, "gz") || has_extension(path, "bgz")
 }
 
 fn has_extension(path: &Path, extension: &str) -> bool {
@@ -48,7 +52,7 @@ impl Output {
             None => duplicate(io::stdout()).map(|file| (file, None)),
         };
         let (file, destination) = opened.with_context(|| format!("cannot write {name}"))?;
-        Ok(Self { name, file, is_gzip: path.is_some_and(|path| has_extension(path, "gz")), destination })
+        Ok(Self { name, file, is_gzip: path.is_some_and(names_gzip), destination })
     }
 
     pub fn write(&mut self, text: &[u8]) -> Result<()> {

@@ -95,11 +95,20 @@ pub fn resolve_region(
     }
 }
 
-/// `FROM-TO`, `FROM-`, `FROM` or `-TO`, 1-based and inclusive, with commas allowed.
+/// With commas allowed, and k, M or G for powers of a thousand.
+fn parse_position(text: &str) -> Option<usize> {
+    let text = text.replace(',', "").to_ascii_lowercase();
+    let scaled = |(suffix, scale): (char, f64)| Some(text.strip_suffix(suffix)?.parse::<f64>().ok()? * scale);
+    match [('k', 1e3), ('m', 1e6), ('g', 1e9)].into_iter().find_map(scaled) {
+        Some(position) => position.is_finite().then_some(position.round() as usize),
+        None => text.parse().ok(),
+    }
+}
+
+/// `FROM-TO`, `FROM-`, `FROM` or `-TO`, 1-based and inclusive.
 fn parse_range(text: &str) -> Option<Range<usize>> {
-    let number = |text: &str, default: usize| {
-        if text.is_empty() { Some(default) } else { text.replace(',', "").parse().ok() }
-    };
+    let number =
+        |text: &str, default: usize| if text.is_empty() { Some(default) } else { parse_position(text) };
     let (from, to) = text.split_once('-').unwrap_or((text, ""));
     let range = number(from, 1)?.checked_sub(1)?..number(to, usize::MAX)?;
     (!range.is_empty()).then_some(range)
@@ -152,6 +161,7 @@ mod tests {
         assert_eq!(parts(&["a:3-7"]).unwrap(), ["a 2 GTnnA"]);
         assert_eq!(parts(&["a:9", "a:-2"]).unwrap(), ["a 0 AC", "a 8 GT"]);
         assert_eq!(parts(&["a:2-4", "a:5-1,000"]).unwrap(), ["a 1 CGTnnACGT"]);
+        assert_eq!(parts(&["a:0.009k-1M"]).unwrap(), ["a 8 GT"]);
         assert_eq!(parts(&["HLA:01", "{b}:1-2"]).unwrap(), ["b 0 AC", "HLA:01 0 ACGTnnACGT"]);
         assert_eq!(parts(&["{b:1-2}"]).unwrap(), ["b:1-2 0 ACGTnnACGT"]);
     }
@@ -159,7 +169,7 @@ mod tests {
     proptest! {
         #![proptest_config(cases(512))]
         #[test]
-        fn garbage_gives_parts_or_an_error_that_quotes_it(region in "(a|b|HLA|[{}:,-]|[0-9]{1,22}|.){0,7}") {
+        fn garbage_gives_parts_or_an_error_that_quotes_it(region in "(a|b|HLA|[{}:,.kM-]|[0-9]{1,22}|.){0,7}") {
             match parts(&[&region]) {
                 Ok(parts) => prop_assert_eq!(parts.len(), 1),
                 Err(error) => prop_assert!(error.to_string().contains(&region)),
