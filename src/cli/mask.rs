@@ -4,7 +4,7 @@ mod summary;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use clap::{Args, ValueEnum};
 use serde_json::json;
 
@@ -12,14 +12,15 @@ use super::common::CommonFlags;
 use super::inputs::{check_one_stdin, describe};
 use super::memory::MemoryFlag;
 use super::report::{Reporter, counted};
+use super::usage_error;
 use crate::find::{self, Preset};
-use crate::input::{Meter, display_name, read_repeats};
+use crate::input::{Contents, Meter, display_name, read_repeats};
 use crate::mask::{Marker, Style, mark_repeats};
 use crate::output::masked::{write_bed, write_fasta};
 use crate::run::Budget;
 use crate::sequence::{Genome, Inputs, Names, Runs, region_offsets, restrict};
 use crate::tandem;
-use summary::describe_mask;
+use summary::{describe_mask, describe_regions};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -29,13 +30,14 @@ Examples:
 /// Write a genome with its repeats in lower case, without a library of repeats
 #[derive(Args)]
 #[command(after_help = EXAMPLES, override_usage = "refrain mask [OPTIONS] <FILE> [--from <REPEATS>...]")]
-#[command(mut_arg("region", |flag| flag.help("Mask only in NAME or NAME:FROM-TO (from 1, inclusive), and still write the whole file; repeatable")))]
+#[command(mut_arg("region", |flag| flag.help("Search and mask only in NAME or NAME:FROM-TO (from 1, inclusive), and still write the whole file; repeatable")))]
 pub struct Flags {
     /// FASTA or FASTQ, plain or compressed; - is standard input
-    file: PathBuf,
+    #[arg(required_unless_present = "from")]
+    file: Option<PathBuf>,
 
     /// Copies that make a repeat
-    #[arg(long, value_name = "N", default_value_t = 2, value_parser = clap::value_parser!(u32).range(2..), help_heading = "What to mask")]
+    #[arg(long, value_name = "N", default_value_t = 2, value_parser = parse_copies, help_heading = "What to mask")]
     min_copies: u32,
 
     /// Add to the lower case that FILE has
@@ -69,12 +71,23 @@ enum FormatFlag {
     Bed,
 }
 
+fn parse_copies(text: &str) -> Result<u32> {
+    text.parse().ok().filter(|&copies| copies >= 2).context("give a whole number of copies, from 2 up")
+}
+
 pub fn run(flags: Flags) -> Result<()> {
-    let paths: Vec<&Path> = [&flags.file].into_iter().chain(&flags.from).map(PathBuf::as_path).collect();
+    let file = flags
+        .file
+        .as_ref()
+        .ok_or_else(|| usage_error("--from takes every name after it; put the genome before it"))?;
+    let paths: Vec<&Path> = [file].into_iter().chain(&flags.from).map(PathBuf::as_path).collect();
     check_one_stdin(&paths)?;
     flags.common.run_with_output(&paths, |output, reporter| {
         let format = flags.common.format(flags.format, reporter);
-        let (genome, style) = flags.read(reporter)?;
+        if flags.hard && matches!(format, FormatFlag::Bed) {
+            reporter.warn("BED holds no letters, so --hard changes nothing");
+        }
+        let (genome, style) = flags.read(file, reporter)?;
         let regions = region_offsets(&genome, &flags.common.region)?;
         let mut budget = flags.memory.budget(std::slice::from_ref(&genome));
         budget.held += style.bytes() + Marker::bytes(&genome, flags.min_copies as usize);
@@ -94,24 +107,32 @@ pub fn run(flags: Flags) -> Result<()> {
             FormatFlag::Bed => write_bed(&genome, &mask, output)?,
         }
         reporter.record("parameters", json!({ "min_copies": flags.min_copies }));
+        if !flags.common.region.is_empty() {
+            describe_regions(&mask, &regions, reporter);
+        }
         Ok(describe_mask(&genome, &mask, flags.common.writes_summary(), reporter))
     })
 }
 
 impl Flags {
-    fn read(&self, reporter: &Reporter) -> Result<(Genome, Style)> {
+    fn read(&self, file: &Path, reporter: &Reporter) -> Result<(Genome, Style)> {
         reporter.progress.begin("reading", 0);
         // The marks take about twice as much again, and regions are copied out.
         let copies = if self.common.region.is_empty() { 4 } else { 5 };
         let meter = Meter::new(self.memory.room_for_inputs());
-        let (loaded, style) = meter.read_styled(&self.file)?;
+        let (loaded, style) = meter.read_styled(file)?;
         self.memory.check_inputs(&meter, copies)?;
         reporter.warn_all(&loaded.warnings);
         if style.outline.comments > 0 {
             let comments = counted(style.outline.comments, "';' comment line");
-            reporter.warn(&format!("{}: the output leaves out {comments}", display_name(&self.file)));
+            reporter.warn(&format!("{}: the output leaves out {comments}", display_name(file)));
         }
-        describe(&loaded.genome, &self.file, self.common.skip_lowercase, reporter);
+        describe(&loaded.genome, file, self.common.skip_lowercase, reporter);
+        let is_partial = self.common.skip_lowercase || !self.common.region.is_empty();
+        if is_partial && !self.keep_case && loaded.genome.lowercase().total() > 0 {
+            reporter
+                .warn("the input's lower case is lost also where nothing is searched; --keep-case keeps it");
+        }
         Ok((loaded.genome, style))
     }
 
@@ -152,19 +173,41 @@ impl Flags {
         marker: &mut Marker,
         reporter: &Reporter,
     ) -> Result<()> {
-        if Preset::Default.options().max_copies < Some(self.min_copies as usize) {
-            reporter.warn(&format!(
-                "copies are counted by their pairs, so these must come from find --max-copies {} or more",
-                self.min_copies
-            ));
-        }
         let names = Names::of(genome);
         self.memory.confine(budget.allow_without_index(0)?, reporter, || {
             self.from.iter().try_for_each(|path| {
-                let count = read_repeats(path, &names, marker)?;
-                reporter.note(&format!("{}: {}", display_name(path), counted(count, "repeat")));
+                let (contents, name) = (read_repeats(path, &names, marker)?, display_name(path));
+                reporter.note(&format!("{name}: {}", counted(contents.repeats(), "repeat")));
+                self.doubts(&contents).for_each(|doubt| reporter.warn(&format!("{name}: {doubt}")));
                 Ok(())
             })
         })
+    }
+
+    /// Why the mask may not be the one that was meant.
+    fn doubts(&self, contents: &Contents) -> impl Iterator<Item = String> {
+        let (copies, foreign_name) = (self.min_copies, &contents.foreign_name);
+        let is_thinned = Preset::Default.options().max_copies < Some(copies as usize);
+        [
+            (contents.repeats() == 0).then(|| "it holds no repeat; check the step that wrote it".into()),
+            (contents.halves > 0 && contents.pairs > 0).then(|| {
+                let pairs = counted(contents.halves, "pair");
+                format!("only one copy is masked of {pairs}, whose other is in no record of the genome, such as '{foreign_name}'")
+            }),
+            (contents.unfit_cigars > 0).then(|| {
+                let cigars = counted(contents.unfit_cigars, "CIGAR");
+                format!("ignored {cigars} of the wrong length; check that the file is whole")
+            }),
+            (copies > 2 && contents.halves + contents.intervals > 0)
+                .then(|| "stretches without a partner or a number of copies are masked whatever --min-copies says".into()),
+            (copies > 2 && contents.has_mirror_images).then(|| {
+                "it lists pairs both ways, so copies count twice; list each once, as minimap2 -X does".into()
+            }),
+            (is_thinned && contents.pairs > 0).then(|| {
+                format!("copies are counted by their pairs, so these must come from find --max-copies {copies} or more")
+            }),
+        ]
+        .into_iter()
+        .flatten()
     }
 }

@@ -122,7 +122,7 @@ impl<'a> Extender<'a> {
             let counts = self.extend(Cell { query: from.target, target: from.query }, [room[1], room[0]]);
             return Counts { query_bases: counts.target_bases, target_bases: counts.query_bases, ..counts };
         }
-        let lead = if is_beside_itself { from.diagonal() } else { i64::MAX / 2 };
+        let lead = if is_beside_itself { from.diagonal() } else { Aligner::ANY_LEAD };
         if self.sides.a.is_dna() {
             self.extend_dna(from, room, lead)
         } else {

@@ -31,7 +31,7 @@ pub use letters::Alphabet;
 pub use lines::Lines;
 pub use metered::Meter;
 pub use patterns::read_patterns;
-pub use repeats::read_repeats;
+pub use repeats::{Contents, read_repeats};
 pub use samples::Selection;
 pub use source::{display_name, is_stdin};
 pub use symbols::{Script, Symbols, read_symbols};

@@ -11,7 +11,8 @@ use crate::sequence::Strand;
 /// Matches in a row that chance seldom gives.
 const SOLID: u32 = 10;
 
-/// The query's stretch and the target's, less their loose ends. `runs` are in the order of the query.
+/// The query's stretch and the target's, less their loose ends. `runs` span both, in the order of
+/// the query.
 pub fn without_loose_ends(
     [query, target]: [Range<usize>; 2],
     strand: Strand,
@@ -23,9 +24,7 @@ pub fn without_loose_ends(
     };
     let [before, after] = [&runs[..first], &runs[last + 1..]].map(|runs| Counts::of(runs, &Scores::DEFAULT));
     let (low, high) = if strand == Strand::Forward { (before, after) } else { (after, before) };
-    let cut = |range: Range<usize>, start: i64, end: i64| match (start + end) as usize <= range.len() {
-        true => range.start + start as usize..range.end - end as usize,
-        false => range,
-    };
+    let cut =
+        |range: Range<usize>, start: i64, end: i64| range.start + start as usize..range.end - end as usize;
     [cut(query, before.query_bases, after.query_bases), cut(target, low.target_bases, high.target_bases)]
 }

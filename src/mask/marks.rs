@@ -67,7 +67,6 @@ impl Marker {
             (query.start.min(target.start)..query.end.max(target.end), query.start.abs_diff(target.start));
         let overlaps = whole.len() < query.len() + target.len();
         match &mut self.counter {
-            // Some aligners list each record as a copy of itself.
             _ if strand == Strand::Forward && period == 0 => {}
             _ if strand == Strand::Forward && overlaps => {
                 self.add_array(whole.clone(), (whole.len() as f64 / period as f64).max(2.0))

@@ -21,6 +21,16 @@ impl<'a> Names<'a> {
         first + span.start.zero_based() as usize..first + span.end.zero_based() as usize
     }
 
+    /// What to say of a name that no record has.
+    pub fn unknown(&self, name: &[u8]) -> String {
+        let first = self.0.iter().min_by_key(|(_, offsets)| offsets.start).map_or(&[][..], |(name, _)| name);
+        format!(
+            "the genome has no record '{}', and its first is '{}'; check that both are of one assembly",
+            name.escape_ascii(),
+            first.escape_ascii()
+        )
+    }
+
     /// `None` if there is no such record. `length` is what the record is said to have.
     pub fn locate(
         &self,

@@ -136,11 +136,42 @@ fn results_of_another_genome_are_refused() {
         ("long.bed", b"a\t0\t9\n"),
         ("lengths.paf", b"a\t9\t0\t2\t+\ta\t9\t4\t6\t2\t2\t255\n"),
     ]);
-    folder.refuses("mask in.fa --from names.bed", 1, &["names.bed: line 2", "no record 'chrA'"]);
+    folder.refuses(
+        "mask in.fa --from names.bed",
+        1,
+        &["names.bed: line 2", "no record 'chrA'", "first is 'a'"],
+    );
     folder.refuses("mask in.fa --from long.bed", 1, &["has 8 bases"]);
     folder.refuses("mask in.fa --from lengths.paf", 1, &["has 8 bases"]);
-    folder.refuses("mask in.fa --from in.fa", 1, &["neither PAF nor BED"]);
+    folder.refuses("mask in.fa --from in.fa", 1, &["neither PAF nor BED but FASTA"]);
+    folder.refuses("mask --from long.bed in.fa", 2, &["put the genome before it"]);
     folder.refuses("mask in.fa --from long.bed -o long.bed", 1, &["also an input"]);
+}
+
+#[test]
+fn what_would_spoil_a_mask_in_silence_gets_a_warning() {
+    let pair = |query: usize, name: &str, target: usize| {
+        format!("b\t100\t{query}\t{}\t+\t{name}\t100\t{target}\t{}\t20\t20\t255", query + 20, target + 20)
+    };
+    let (there, back) = (pair(0, "b", 50), pair(50, "b", 0));
+    for (text, flags, warning) in [
+        (format!("{there}\tcg:Z:20=\n{back}"), "", None),
+        (format!("{there}\n{back}"), "--min-copies 3", Some("both ways")),
+        (there.clone(), "--min-copies 21", Some("--max-copies 21")),
+        (format!("{there}\tcg:Z:15="), "", Some("1 CIGAR")),
+        (pair(0, "Alu", 0), "", None),
+        (format!("{there}\n{}", pair(0, "B", 0)), "", Some("such as 'B'")),
+        (pair(0, "b", 0), "", Some("no repeat")),
+        ("b\t0\t9".into(), "--min-copies 3", Some("whatever --min-copies")),
+        (there.clone(), "--region b", Some("--keep-case")),
+        (there.clone(), "--region b --keep-case", None),
+        (there.clone(), "--hard -f bed", Some("--hard")),
+    ] {
+        let folder = planted();
+        std::fs::write(folder.path("repeats"), &text).unwrap();
+        let said = folder.run(&format!("mask in.fa -q {flags} --from repeats")).stderr;
+        assert!(warning.map_or(said.is_empty(), |warning| said.contains(warning)), "{text} {flags}: {said}");
+    }
 }
 
 #[test]
@@ -154,6 +185,7 @@ fn the_summary_gives_the_shares_in_all_and_for_each_record() {
     ] {
         assert!(summary.contains(line), "{summary}");
     }
+    assert!(folder.run("mask in.fa --region a:101-240").stderr.contains("in the regions: 50.00% masked"));
     let facts = folder.json("summary.json");
     assert_eq!([&facts["results"]["masked_bases"], &facts["records"][0]["tandem_bases"]], [920, 70]);
 }

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::cli::report::{Reporter, grouped};
 use crate::mask::Mask;
-use crate::sequence::Genome;
+use crate::sequence::{Genome, Runs};
 
 /// Standard error lists no more records than this. `--summary` has them all.
 const RECORDS_LISTED: usize = 100;
@@ -33,6 +33,12 @@ pub fn describe_mask(genome: &Genome, mask: &Mask, needs_every_record: bool, rep
     reporter.record("results", whole.facts());
     reporter.record("records", records.into());
     format!("in all: {whole}")
+}
+
+pub fn describe_regions(mask: &Mask, regions: &Runs, reporter: &Reporter) {
+    let mut shares = Shares::default();
+    regions.iter().for_each(|offsets| shares.add(Shares::of(mask, offsets)));
+    reporter.note(&format!("in the regions: {shares}"));
 }
 
 /// In bases.
