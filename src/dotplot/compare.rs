@@ -265,8 +265,7 @@ fn multiply_add(mut sums: [i16; BLOCK], factors: [i16; BLOCK], lanes: [i16; BLOC
 fn above<S: Simd>(simd: S, products: &[i16; BLOCK], floor: i16) -> u64 {
     let mut bits = 0;
     for (index, products) in products.as_chunks::<LANES>().0.iter().enumerate() {
-        let raised = simd.max(simd.load(products), simd.splat(floor));
-        bits |= u64::from(!simd.lanes_equal(raised, floor)) << (index * LANES);
+        bits |= u64::from(simd.find_above(products, floor)) << (index * LANES);
     }
     bits
 }

@@ -129,8 +129,7 @@ impl<S: Simd, const VECTORS: usize> Band<S, VECTORS> {
         for index in 0..VECTORS {
             let mut substitution = simd.substitute(&self.substitutions, &rows[index], &columns[index]);
             if let Some(lanes) = allowed_lanes {
-                substitution =
-                    simd.add(substitution, simd.load(barrier_from(lanes - (index * LANES) as i32)));
+                substitution = simd.add(substitution, barrier_from(simd, lanes - (index * LANES) as i32));
             }
             self.paired[index] = simd.add(diagonal[index], substitution);
             self.best[index] = simd.max(simd.max(self.paired[index], still[index]), moved[index]);
@@ -175,8 +174,14 @@ impl<S: Simd, const VECTORS: usize> Band<S, VECTORS> {
 
 /// Zero in the lanes before `lane`, and the least score from it on.
 #[inline(always)]
-fn barrier_from(lane: i32) -> &'static [i16; LANES] {
-    static BARRIER: [[i16; LANES]; 2] = [[0; LANES], [UNREACHABLE; LANES]];
-    let window = &BARRIER.as_flattened()[LANES - lane.clamp(0, LANES as i32) as usize..];
-    window.first_chunk().unwrap_or(&BARRIER[0])
+fn barrier_from<S: Simd>(simd: S, first_barred: i32) -> S::Scores {
+    let mut barrier = [0; LANES];
+    for lane in 0..LANES {
+        barrier[S::slot(lane)] = lane as i16;
+    }
+    let first_barred = first_barred.clamp(0, LANES as i32) as i16;
+    for lane in &mut barrier {
+        *lane = if *lane < first_barred { 0 } else { UNREACHABLE };
+    }
+    simd.load(&barrier)
 }

@@ -40,7 +40,13 @@ impl Aligner {
         let affordable_gap = (xdrop - scores.gap_open) / scores.gap_extend;
         let vectors = if affordable_gap > 2 * LANES as i32 { WIDE } else { 1 };
         let antidiagonals = MAX_ANTIDIAGONALS.min(2 * SCORE_RANGE / scores.matched as usize) / BLOCK * BLOCK;
-        Self { level, scores, xdrop, matrix: Matrix::new(vectors, antidiagonals), path: Cigar::default() }
+        Self {
+            level,
+            scores,
+            xdrop,
+            matrix: level.run(NewMatrix { vectors, antidiagonals }),
+            path: Cigar::default(),
+        }
     }
 
     /// Appends the best extension along two rays to `cigar`, and returns its score.
@@ -73,13 +79,8 @@ impl Aligner {
     }
 
     fn trace_back(&mut self, reach: Reach) {
-        let Self { level, scores, matrix, path, .. } = self;
-        path.clear();
-        level.vectorize(
-            #[inline(always)]
-            || matrix.trace_back((reach.query_bases as i32, reach.target_bases as i32), scores, path),
-        );
-        debug_assert!(path.first().is_none_or(|run| run.op == Op::Match));
+        self.level.run(TraceBack { aligner: self, reach });
+        debug_assert!(self.path.first().is_none_or(|run| run.op == Op::Match));
     }
 
     /// How many runs of the path to keep, their score, and whether that is all. The fill looks only once a
@@ -165,6 +166,36 @@ impl Explored<'_> {
             start = start.after(reach);
             reach = aligner.fill(start);
         }
+    }
+}
+
+/// The order of a matrix's cells depends on the instruction set, so whatever touches them is a kernel.
+struct NewMatrix {
+    vectors: usize,
+    antidiagonals: usize,
+}
+
+impl Kernel for NewMatrix {
+    type Output = Matrix;
+
+    fn run<S: Simd>(self, _: S) -> Matrix {
+        Matrix::new::<S>(self.vectors, self.antidiagonals)
+    }
+}
+
+struct TraceBack<'a> {
+    aligner: &'a mut Aligner,
+    reach: Reach,
+}
+
+impl Kernel for TraceBack<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<S: Simd>(self, _: S) {
+        let Aligner { scores, matrix, path, .. } = self.aligner;
+        path.clear();
+        matrix.trace_back::<S>((self.reach.query_bases as i32, self.reach.target_bases as i32), scores, path);
     }
 }
 

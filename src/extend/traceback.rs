@@ -20,6 +20,7 @@ const OVERHANG: usize = 4 * WORD;
 const UNKNOWN_IN_QUERY: u8 = 4;
 const UNKNOWN_IN_TARGET: u8 = 8;
 
+/// A vector, as [`Simd::store`] gives it.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
 pub struct Cells(pub [i16; LANES]);
@@ -64,10 +65,10 @@ pub struct Matrix {
 }
 
 impl Matrix {
-    pub fn new(vectors: usize, antidiagonals: usize) -> Self {
+    pub fn new<S: Simd>(vectors: usize, antidiagonals: usize) -> Self {
         let middle = vectors * LANES / 2;
         let mut cells = vec![Cells([UNREACHABLE; LANES]); (antidiagonals + 1) * vectors];
-        cells[middle / LANES].0[middle % LANES] = 0;
+        cells[middle / LANES].0[S::slot(middle % LANES)] = 0;
         let codes = antidiagonals + 2 * OVERHANG;
         Self {
             vectors,
@@ -153,7 +154,7 @@ impl Matrix {
     }
 
     #[inline(always)]
-    fn score(&self, row: i32, column: i32) -> i32 {
+    fn score<S: Simd>(&self, row: i32, column: i32) -> i32 {
         if row < 0 || column < 0 {
             return UNREACHABLE.into();
         }
@@ -161,7 +162,7 @@ impl Matrix {
         let lane = (row - self.tops[antidiagonal]) as usize;
         let is_in_band = lane < self.vectors * LANES;
         if is_in_band {
-            self.cells[antidiagonal * self.vectors + lane / LANES].0[lane % LANES].into()
+            self.cells[antidiagonal * self.vectors + lane / LANES].0[S::slot(lane % LANES)].into()
         } else {
             UNREACHABLE.into()
         }
@@ -178,8 +179,8 @@ impl Matrix {
 
     /// Appends the path from a cell back to the origin.
     #[inline(always)]
-    pub fn trace_back(&self, (mut row, mut column): (i32, i32), scores: &Scores, path: &mut Cigar) {
-        let mut score = self.score(row, column);
+    pub fn trace_back<S: Simd>(&self, (mut row, mut column): (i32, i32), scores: &Scores, path: &mut Cigar) {
+        let mut score = self.score::<S>(row, column);
         while row > 0 || column > 0 {
             // One look at its far end vouches for a whole run of matches.
             let mut matches = 0;
@@ -193,7 +194,7 @@ impl Matrix {
             }
             // Only the band's edge can make a run of matches a worse way than a gap.
             while matches > 0
-                && self.score(row - matches, column - matches) != score - matches * scores.matched
+                && self.score::<S>(row - matches, column - matches) != score - matches * scores.matched
             {
                 matches -= 1;
             }
@@ -209,11 +210,11 @@ impl Matrix {
                 (Op::Transition, scores.transition),
                 (Op::Transversion, scores.mismatch),
             );
-            if difference != 0 && self.score(row - 1, column - 1) == score + cost {
+            if difference != 0 && self.score::<S>(row - 1, column - 1) == score + cost {
                 path.push(op, 1);
                 (row, column, score) = (row - 1, column - 1, score + cost);
             } else {
-                let gap = self.gap_before(row, column, score, scores);
+                let gap = self.gap_before::<S>(row, column, score, scores);
                 path.push(gap.op, gap.len as usize);
                 (row, column) = (row - gap.query_bases() as i32, column - gap.target_bases() as i32);
                 score -= scores.of(gap) as i32;
@@ -223,13 +224,13 @@ impl Matrix {
 
     /// The shortest gap that leads to `score` in a cell.
     #[inline(always)]
-    fn gap_before(&self, row: i32, column: i32, score: i32, scores: &Scores) -> Run {
+    fn gap_before<S: Simd>(&self, row: i32, column: i32, score: i32, scores: &Scores) -> Run {
         for len in 1..=row.max(column) {
             let before = score + scores.gap_open + len * scores.gap_extend;
-            if self.is_paired_with_score(row - len, column, before, scores) {
+            if self.is_paired_with_score::<S>(row - len, column, before, scores) {
                 return Run { op: Op::Insertion, len: len as u32 };
             }
-            if self.is_paired_with_score(row, column - len, before, scores) {
+            if self.is_paired_with_score::<S>(row, column - len, before, scores) {
                 return Run { op: Op::Deletion, len: len as u32 };
             }
         }
@@ -238,13 +239,13 @@ impl Matrix {
 
     /// Whether a gap can open from a cell with `score`.
     #[inline(always)]
-    fn is_paired_with_score(&self, row: i32, column: i32, score: i32, scores: &Scores) -> bool {
-        if self.score(row, column) < score {
+    fn is_paired_with_score<S: Simd>(&self, row: i32, column: i32, score: i32, scores: &Scores) -> bool {
+        if self.score::<S>(row, column) < score {
             return false;
         }
         let substitution =
             scores.substitutions()[usize::from(self.differences_before(row, column) as u8).min(2)];
-        self.score(row - 1, column - 1) + substitution == score || (row, column, score) == (0, 0, 0)
+        self.score::<S>(row - 1, column - 1) + substitution == score || (row, column, score) == (0, 0, 0)
     }
 }
 

@@ -1,4 +1,4 @@
-//! The primitives in AVX2, two registers to a vector.
+//! The primitives in AVX2, two registers to a vector: its even lanes and its odd ones.
 
 use std::arch::x86_64::*;
 
@@ -38,17 +38,26 @@ impl Avx2 {
         }
     }
 
-    /// The set bits of each 32-bit lane.
+    /// The set bits of each byte.
     #[inline(always)]
-    fn count_ones(self, lanes: __m256i) -> __m256i {
+    fn count_ones(self, bytes: __m256i) -> __m256i {
         const BY_NIBBLE: [u8; 16] = [0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4];
         // SAFETY: `self` proves AVX2.
         unsafe {
             let (table, nibble) = (_mm256_broadcastsi128_si256(cast(BY_NIBBLE)), _mm256_set1_epi8(15));
-            let low = _mm256_shuffle_epi8(table, _mm256_and_si256(lanes, nibble));
-            let high = _mm256_shuffle_epi8(table, _mm256_and_si256(_mm256_srli_epi16::<4>(lanes), nibble));
-            let pairs = _mm256_maddubs_epi16(_mm256_add_epi8(low, high), _mm256_set1_epi8(1));
-            _mm256_madd_epi16(pairs, _mm256_set1_epi16(1))
+            let low = _mm256_shuffle_epi8(table, _mm256_and_si256(bytes, nibble));
+            let high = _mm256_shuffle_epi8(table, _mm256_and_si256(_mm256_srli_epi16::<4>(bytes), nibble));
+            _mm256_add_epi8(low, high)
+        }
+    }
+
+    /// The sums of neighbouring bytes. Each half of the result has those of `a`'s half, then of `b`'s.
+    #[inline(always)]
+    fn add_neighbours(self, a: __m256i, b: __m256i) -> __m256i {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let ones = _mm256_set1_epi8(1);
+            _mm256_packus_epi16(_mm256_maddubs_epi16(a, ones), _mm256_maddubs_epi16(b, ones))
         }
     }
 
@@ -70,6 +79,7 @@ impl Avx2 {
 
 impl Simd for Avx2 {
     type Scores = [__m256i; 2];
+    const REGISTERS: usize = 2;
 
     #[inline(always)]
     fn splat(self, score: i16) -> Self::Scores {
@@ -100,32 +110,22 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn shift_up(self, [low, high]: Self::Scores, below: Self::Scores) -> Self::Scores {
+    fn shift_up(self, [even, odd]: Self::Scores, below: Self::Scores) -> Self::Scores {
         // SAFETY: `self` proves AVX2.
-        unsafe {
-            [
-                _mm256_alignr_epi8::<14>(low, _mm256_permute2x128_si256::<0x21>(below[1], low)),
-                _mm256_alignr_epi8::<14>(high, _mm256_permute2x128_si256::<0x21>(low, high)),
-            ]
-        }
+        unsafe { [_mm256_alignr_epi8::<14>(odd, _mm256_permute2x128_si256::<0x21>(below[1], odd)), even] }
     }
 
     #[inline(always)]
-    fn shift_down(self, [low, high]: Self::Scores, above: Self::Scores) -> Self::Scores {
+    fn shift_down(self, [even, odd]: Self::Scores, above: Self::Scores) -> Self::Scores {
         // SAFETY: `self` proves AVX2.
-        unsafe {
-            [
-                _mm256_alignr_epi8::<2>(_mm256_permute2x128_si256::<0x21>(low, high), low),
-                _mm256_alignr_epi8::<2>(_mm256_permute2x128_si256::<0x21>(high, above[0]), high),
-            ]
-        }
+        unsafe { [odd, _mm256_alignr_epi8::<2>(_mm256_permute2x128_si256::<0x21>(even, above[0]), even)] }
     }
 
     #[inline(always)]
-    fn largest(self, [low, high]: Self::Scores) -> i16 {
+    fn largest(self, [even, odd]: Self::Scores) -> i16 {
         // SAFETY: `self` proves AVX2.
         unsafe {
-            let half = _mm256_max_epi16(low, high);
+            let half = _mm256_max_epi16(even, odd);
             let quarter = _mm_max_epi16(_mm256_castsi256_si128(half), _mm256_extracti128_si256::<1>(half));
             // The XOR turns signed order into reversed unsigned order, which `minpos` reduces.
             let least = _mm_minpos_epu16(_mm_xor_si128(quarter, _mm_set1_epi16(i16::MAX)));
@@ -134,20 +134,34 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn lanes_equal(self, [low, high]: Self::Scores, score: i16) -> u32 {
+    fn lanes_equal(self, [even, odd]: Self::Scores, score: i16) -> u32 {
         // SAFETY: `self` proves AVX2.
-        unsafe {
+        let [even, odd] = unsafe {
             let score = _mm256_set1_epi16(score);
-            let flags = _mm256_packs_epi16(_mm256_cmpeq_epi16(low, score), _mm256_cmpeq_epi16(high, score));
-            _mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(flags)) as u32
-        }
+            [
+                _mm256_movemask_epi8(_mm256_cmpeq_epi16(even, score)),
+                _mm256_movemask_epi8(_mm256_cmpeq_epi16(odd, score)),
+            ]
+        };
+        even as u32 & 0x5555_5555 | odd as u32 & 0xAAAA_AAAA
     }
 
     #[inline(always)]
     fn substitute(self, table: &[i8; 16], a: &[u8; LANES], b: &[u8; LANES]) -> Self::Scores {
-        let [low, high]: [__m128i; 2] = cast(self.substitute_bytes(table, a, b));
+        let bytes = self.substitute_bytes(table, a, b);
         // SAFETY: `self` proves AVX2.
-        unsafe { [_mm256_cvtepi8_epi16(low), _mm256_cvtepi8_epi16(high)] }
+        unsafe { [_mm256_srai_epi16::<8>(_mm256_slli_epi16::<8>(bytes)), _mm256_srai_epi16::<8>(bytes)] }
+    }
+
+    #[inline(always)]
+    fn find_above(self, values: &[i16; LANES], floor: i16) -> u32 {
+        let [low, high]: [__m256i; 2] = cast(*values);
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let floor = _mm256_set1_epi16(floor);
+            let flags = _mm256_packs_epi16(_mm256_cmpgt_epi16(low, floor), _mm256_cmpgt_epi16(high, floor));
+            _mm256_movemask_epi8(_mm256_permute4x64_epi64::<0b11_01_10_00>(flags)) as u32
+        }
     }
 
     #[inline(always)]
@@ -202,20 +216,23 @@ impl Simd for Avx2 {
 
     #[inline(always)]
     fn find_probe(self, probe: Probe, windows: [&[u32; 32]; 2]) -> u32 {
-        let [first, second]: [[__m256i; 4]; 2] = [cast(*windows[0]), cast(*windows[1])];
-        let mut missed = 0;
-        for quarter in 0..4 {
-            // SAFETY: `self` proves AVX2.
-            unsafe {
-                let counts = self.count_ones(_mm256_or_si256(
-                    _mm256_xor_si256(first[quarter], _mm256_set1_epi32(probe.planes[0] as i32)),
-                    _mm256_xor_si256(second[quarter], _mm256_set1_epi32(probe.planes[1] as i32)),
+        let [mut counts, second]: [[__m256i; 4]; 2] = [cast(*windows[0]), cast(*windows[1])];
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            for (first, second) in counts.iter_mut().zip(second) {
+                *first = self.count_ones(_mm256_or_si256(
+                    _mm256_xor_si256(*first, _mm256_set1_epi32(probe.planes[0] as i32)),
+                    _mm256_xor_si256(second, _mm256_set1_epi32(probe.planes[1] as i32)),
                 ));
-                let too_many =
-                    _mm256_cmpgt_epi32(counts, _mm256_set1_epi32(probe.max_mismatches.min(32) as i32));
-                missed |= (_mm256_movemask_ps(cast(too_many)) as u32) << (8 * quarter);
             }
+            let [a, b, c, d] = counts;
+            let sums = self.add_neighbours(self.add_neighbours(a, b), self.add_neighbours(c, d));
+            let fits = _mm256_cmpgt_epi8(_mm256_set1_epi8(probe.max_mismatches.min(32) as i8 + 1), sums);
+            if _mm256_movemask_epi8(fits) == 0 {
+                return 0;
+            }
+            let in_order = _mm256_permutevar8x32_epi32(fits, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
+            _mm256_movemask_epi8(in_order) as u32
         }
-        !missed
     }
 }

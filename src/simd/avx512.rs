@@ -36,6 +36,7 @@ impl Avx512 {
 
 impl Simd for Avx512 {
     type Scores = __m512i;
+    const REGISTERS: usize = 1;
 
     #[inline(always)]
     fn splat(self, score: i16) -> __m512i {
@@ -94,6 +95,12 @@ impl Simd for Avx512 {
     fn substitute(self, table: &[i8; 16], a: &[u8; LANES], b: &[u8; LANES]) -> __m512i {
         // SAFETY: `self` proves AVX-512.
         unsafe { _mm512_cvtepi8_epi16(self.0.substitute_bytes(table, a, b)) }
+    }
+
+    #[inline(always)]
+    fn find_above(self, values: &[i16; LANES], floor: i16) -> u32 {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_cmpgt_epi16_mask(cast(*values), self.splat(floor)) }
     }
 
     #[inline(always)]

@@ -46,6 +46,16 @@ pub trait Simd: Copy {
     /// [`LANES`] scores of 16 bits.
     type Scores: Copy;
 
+    /// Registers to a vector. They take its lanes in turn, so that a shift by one lane renames them and
+    /// moves the scores of only one.
+    const REGISTERS: usize;
+
+    /// Where [`Self::store`] puts a lane.
+    #[inline(always)]
+    fn slot(lane: usize) -> usize {
+        lane % Self::REGISTERS * (LANES / Self::REGISTERS) + lane / Self::REGISTERS
+    }
+
     fn splat(self, score: i16) -> Self::Scores;
     fn load(self, scores: &[i16; LANES]) -> Self::Scores;
     fn store(self, scores: Self::Scores) -> [i16; LANES];
@@ -62,6 +72,8 @@ pub trait Simd: Copy {
     /// `table[a ^ b]` in each lane. Codes are below 16, and the table's entries from
     /// the third on are equal.
     fn substitute(self, table: &[i8; 16], a: &[u8; LANES], b: &[u8; LANES]) -> Self::Scores;
+    /// A bit for each of `values` that exceeds `floor`.
+    fn find_above(self, values: &[i16; LANES], floor: i16) -> u32;
     /// A bit for each of the first 16 values that equals `value`.
     fn find_u16(self, values: &[u16; 16], value: u16) -> u32;
     fn classify(self, letters: &[u8; 64]) -> LetterBits;
@@ -177,10 +189,14 @@ mod tests {
     }
 
     impl Kernel for EveryPrimitive {
-        type Output = (Vec<[i16; LANES]>, i16, u32, u32, LetterBits, [u8; 64], u32);
+        type Output = (Vec<[i16; LANES]>, i16, [u32; 3], LetterBits, [u8; 64], u32);
 
         fn run<S: Simd>(self, simd: S) -> Self::Output {
-            let (a, b) = (simd.load(&self.a), simd.load(&self.b));
+            let [a, b] = [self.a, self.b].map(|lanes| {
+                let mut slots = lanes;
+                (0..LANES).for_each(|lane| slots[S::slot(lane)] = lanes[lane]);
+                simd.load(&slots)
+            });
             let codes = |scores: [i16; LANES]| scores.map(|score| score as u8 & 15);
             let table = std::array::from_fn(|code| [5, -2, -7][code.min(2)]);
 
@@ -199,10 +215,13 @@ mod tests {
             let planes = bytemuck::cast::<_, [u32; 2]>(probe).map(|plane| plane & mask);
             let probe = Probe { planes, max_mismatches: width * 3 / 4 };
             (
-                vectors.map(|vector| simd.store(vector)).to_vec(),
+                vectors.map(|vector| std::array::from_fn(|lane| simd.store(vector)[S::slot(lane)])).to_vec(),
                 simd.largest(a),
-                simd.lanes_equal(simd.max(a, simd.splat(0)), 0),
-                simd.find_u16(&tags, 0x8001),
+                [
+                    simd.lanes_equal(simd.max(a, simd.splat(0)), 0),
+                    simd.find_above(&self.a, self.a[5]),
+                    simd.find_u16(&tags, 0x8001),
+                ],
                 simd.classify(&self.letters),
                 simd.spread(first, self.letters[0]),
                 simd.find_probe(probe, [&simd.windows(first, mask), &simd.windows(second, mask)]),

@@ -2,11 +2,9 @@
 //! plain loops that the compiler vectorises.
 
 use bytemuck::cast;
-use wide::{i16x8, u8x16};
+use wide::{i16x8, i32x4, u8x16};
 
 use super::{LANES, LetterBits, Probe, Simd};
-
-const PARTS: usize = LANES / 8;
 
 /// Byte `i` of entry `n` is bit `i` of `n`.
 static SPREAD: [u64; 256] = {
@@ -53,11 +51,12 @@ fn pack_flags<const N: usize>(flags: [u8; N]) -> u64 {
 }
 
 impl Simd for Portable {
-    type Scores = [i16x8; PARTS];
+    type Scores = [i16x8; Self::REGISTERS];
+    const REGISTERS: usize = LANES / 8;
 
     #[inline(always)]
     fn splat(self, score: i16) -> Self::Scores {
-        [i16x8::splat(score); PARTS]
+        [i16x8::splat(score); Self::REGISTERS]
     }
 
     #[inline(always)]
@@ -82,12 +81,12 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn shift_up(self, [a, b, c, d]: Self::Scores, below: Self::Scores) -> Self::Scores {
-        [joined::<7>(below[PARTS - 1], a), joined::<7>(a, b), joined::<7>(b, c), joined::<7>(c, d)]
+        [joined::<7>(below[3], d), a, b, c]
     }
 
     #[inline(always)]
     fn shift_down(self, [a, b, c, d]: Self::Scores, above: Self::Scores) -> Self::Scores {
-        [joined::<1>(a, b), joined::<1>(b, c), joined::<1>(c, d), joined::<1>(d, above[0])]
+        [b, c, d, joined::<1>(a, above[0])]
     }
 
     #[inline(always)]
@@ -97,26 +96,43 @@ impl Simd for Portable {
 
     #[inline(always)]
     fn lanes_equal(self, scores: Self::Scores, score: i16) -> u32 {
-        (0..PARTS)
-            .fold(0, |bits, part| bits | scores[part].simd_eq(i16x8::splat(score)).to_bitmask() << (8 * part))
+        // Moves bit `n` of a byte to bit `4 * n`.
+        let spaced = |bits: u32| {
+            let bits = (bits | bits << 12) & 0x000F_000F;
+            let bits = (bits | bits << 6) & 0x0303_0303;
+            (bits | bits << 3) & 0x1111_1111
+        };
+        let equal = |register: usize| scores[register].simd_eq(i16x8::splat(score)).to_bitmask();
+        (0..Self::REGISTERS).fold(0, |bits, register| bits | spaced(equal(register)) << register)
     }
 
     #[inline(always)]
     fn substitute(self, table: &[i8; 16], a: &[u8; LANES], b: &[u8; LANES]) -> Self::Scores {
-        let [equal, transition, other] = from_fn(|code| i16x8::splat(table[code].into()));
+        let [equal, transition, other] = from_fn(|code| table[code] as u8);
         let (a, b): ([u8x16; 2], [u8x16; 2]) = (cast(*a), cast(*b));
-        let score = |codes: i16x8| {
-            other
-                + (codes.simd_eq(i16x8::splat(0)) & (equal - other))
-                + (codes.simd_eq(i16x8::splat(1)) & (transition - other))
-        };
-        let (low, high) = (a[0] ^ b[0], a[1] ^ b[1]);
-        [
-            score(i16x8::from_u8x16_low(low)),
-            score(i16x8::from_u8x16_high(low)),
-            score(i16x8::from_u8x16_low(high)),
-            score(i16x8::from_u8x16_high(high)),
-        ]
+        let [low, high]: [i32x4; 2] = from_fn(|half| {
+            let is = |code: u8| (a[half] ^ b[half]).simd_eq(u8x16::splat(code));
+            cast(
+                u8x16::splat(other)
+                    ^ is(0) & u8x16::splat(equal ^ other)
+                    ^ is(1) & u8x16::splat(transition ^ other),
+            )
+        });
+        let pairs = |shift: u32| i16x8::from_i32x8_saturate(cast([low << shift >> 16, high << shift >> 16]));
+        let (first, second) = (pairs(16), pairs(0));
+        let mut by_significance = [first << 8 >> 8, first >> 8, second << 8 >> 8, second >> 8];
+        if cfg!(target_endian = "big") {
+            by_significance.reverse();
+        }
+        by_significance
+    }
+
+    #[inline(always)]
+    fn find_above(self, values: &[i16; LANES], floor: i16) -> u32 {
+        let eights: [i16x8; 4] = cast(*values);
+        (0..4).fold(0, |bits, index| {
+            bits | eights[index].simd_gt(i16x8::splat(floor)).to_bitmask() << (8 * index)
+        })
     }
 
     #[inline(always)]
