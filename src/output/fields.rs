@@ -1,5 +1,7 @@
 //! Building lines of fields without the cost of `format!`.
 
+use lexical_write_integer::ToLexical;
+
 use crate::sequence::Position;
 
 pub trait Field {
@@ -31,15 +33,24 @@ impl Field for u8 {
 impl Field for u64 {
     #[inline(always)]
     fn append_to(self, out: &mut Vec<u8>) {
-        itoa::Buffer::new().format(self).append_to(out);
+        append_integer(self, out);
     }
 }
 
 impl Field for i64 {
     #[inline(always)]
     fn append_to(self, out: &mut Vec<u8>) {
-        itoa::Buffer::new().format(self).append_to(out);
+        append_integer(self, out);
     }
+}
+
+/// Writes in place: a copy of a length that varies would cost more than the digits do.
+#[inline(always)]
+fn append_integer<T: ToLexical>(number: T, out: &mut Vec<u8>) {
+    let start = out.len();
+    out.resize(start + T::FORMATTED_SIZE_DECIMAL, 0);
+    let digits = number.to_lexical(&mut out[start..]).len();
+    out.truncate(start + digits);
 }
 
 /// From 0.
