@@ -157,10 +157,15 @@ def figure(number: float) -> str:
     return f"{number:,.0f}" if number >= 20 else f"{number:.1f}" if number >= 2 else f"{number:.2f}"
 
 
+def narrower_level() -> str:
+    """The instruction set below the widest that the processor has."""
+    return "avx2" if "avx512_vbmi2" in Path("/proc/cpuinfo").read_text() else "portable"
+
+
 def row(case: Case, refrain: Path, peers: dict[str, Cost]) -> str:
     command = f"{refrain} {case.ours} -q -t {THREADS}"
     ours = median(command, RUNS)
-    without_avx512 = median(f"REFRAIN_SIMD=avx2 {command}", 1 if ours.seconds > 2 else RUNS)
+    narrower = median(f"REFRAIN_SIMD={narrower_level()} {command}", 1 if ours.seconds > 2 else RUNS)
     # A shard of next to nothing still reads the whole file.
     inputs = [word for word in case.ours.split() if word.endswith(".fa") and word != "patterns.fa"]
     reading = sum(median(f"{refrain} search {name} -p {GUIDE} --shard 1/1000000", RUNS).seconds for name in inputs)
@@ -175,7 +180,7 @@ def row(case: Case, refrain: Path, peers: dict[str, Cost]) -> str:
         seconds, megabytes = peers[case.theirs].seconds * case.scale, peers[case.theirs].megabytes
         peer = [case.peer.replace(" ", " and "), figure(seconds), f"{megabytes:.0f}", f"{figure(seconds / ours.seconds)}×"]
     cells = [f"`{case.ours.split()[0]}`", case.work, figure(ours.seconds), f"{ours.megabytes:.0f}", *peer]
-    return "| " + " | ".join([*cells, figure(reading), figure(without_avx512.seconds)]) + " |"
+    return "| " + " | ".join([*cells, figure(reading), figure(narrower.seconds)]) + " |"
 
 
 def main() -> None:
@@ -193,7 +198,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
         lay_out(genomes)
-        print("| command | work | s | MB | peer | its s | its MB | ratio | s to read | s with AVX2 |")
+        print(f"| command | work | s | MB | peer | its s | its MB | ratio | s to read | s, `{narrower_level()}` |")
         print("|---|---|--:|--:|---|--:|--:|--:|--:|--:|")
         peers: dict[str, Cost] = {}
         for case in CASES:
