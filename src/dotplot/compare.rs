@@ -10,16 +10,13 @@ use std::ops::Range;
 use super::fragments::Fragments;
 use super::spectrum::{GROUP, Group, squared_distance, squared_length};
 use crate::sequence::{Strand, low_bits};
-use crate::simd::{Kernel, LANES, Level, Simd, prefetch};
+use crate::simd::{Kernel, LANES, Level, Simd, Twice, prefetch};
 
 /// Columns in a block. Their spectra and their panel stay in the first cache while all rows pass.
 pub const BLOCK: usize = 2 * LANES;
 
 /// Rows that share each load from the panel.
 const TILE: usize = 4;
-
-/// A 16-bit number in both halves of a word, which a load alone can spread over a vector.
-type Twice = u32;
 
 /// Survivors whose rows are fetched ahead of their turn.
 const PREFETCH: usize = 8;
@@ -219,8 +216,8 @@ impl Block<'_> {
 
         let mut count = 0;
         for (index, tile) in tiles.chunks_exact(2 * half).enumerate().skip(first_row / TILE) {
-            let kept = products(&tile[kept..][..used], &panel[kept..][..used]);
-            let negated = products(&tile[negated..][..used], &panel[negated..][..used]);
+            let kept = products(simd, &tile[kept..][..used], &panel[kept..][..used]);
+            let negated = products(simd, &tile[negated..][..used], &panel[negated..][..used]);
             for lane in 0..TILE {
                 let (row, mut sums) = (index * TILE + lane, [kept[lane]; 2]);
                 for column in 0..BLOCK {
@@ -241,23 +238,37 @@ impl Block<'_> {
 
 /// The scalar product of each row of a tile with each column of a block.
 #[inline(always)]
-fn products(tile: &[[Twice; TILE]], panel: &[Lanes]) -> [[i16; BLOCK]; TILE] {
-    let mut sums = [[0_i16; BLOCK]; TILE];
-    for index in 0..tile.len() {
-        let (rows, Lanes(columns)) = (tile[index], panel[index]);
-        for row in 0..TILE {
-            sums[row] = multiply_add(sums[row], bytemuck::cast([rows[row]; BLOCK / 2]), columns);
-        }
+fn products<S: Simd>(simd: S, tile: &[[Twice; TILE]], panel: &[Lanes]) -> [[i16; BLOCK]; TILE] {
+    // Where a vector takes several registers, the sums of a whole block would spill to memory.
+    match S::REGISTERS {
+        1 => products_in_strips::<S, { BLOCK / LANES }>(simd, tile, panel),
+        _ => products_in_strips::<S, 1>(simd, tile, panel),
     }
-    sums
 }
 
 #[inline(always)]
-fn multiply_add(mut sums: [i16; BLOCK], factors: [i16; BLOCK], lanes: [i16; BLOCK]) -> [i16; BLOCK] {
-    for lane in 0..BLOCK {
-        sums[lane] = sums[lane].wrapping_add(factors[lane].wrapping_mul(lanes[lane]));
+fn products_in_strips<S: Simd, const VECTORS: usize>(
+    simd: S,
+    tile: &[[Twice; TILE]],
+    panel: &[Lanes],
+) -> [[i16; BLOCK]; TILE] {
+    let mut products = [[0; BLOCK]; TILE];
+    for first in (0..BLOCK / LANES).step_by(VECTORS) {
+        let mut sums = [[simd.splat(0); TILE]; VECTORS];
+        for (rows, Lanes(columns)) in tile.iter().zip(panel) {
+            for (sums, columns) in sums.iter_mut().zip(&columns.as_chunks().0[first..]) {
+                for (sum, &row) in sums.iter_mut().zip(rows) {
+                    *sum = simd.multiply_add(*sum, row, simd.load(columns));
+                }
+            }
+        }
+        for (vector, sums) in sums.into_iter().enumerate() {
+            for (products, sum) in products.iter_mut().zip(sums) {
+                products.as_chunks_mut().0[first + vector] = simd.store(sum);
+            }
+        }
     }
-    sums
+    products
 }
 
 /// A bit for each product that exceeds `floor`.

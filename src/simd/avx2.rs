@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::{BASE_BY_LOW_BITS, Kernel, LANES, LetterBits, PLACES, Probe, Simd};
+use super::{BASE_BY_LOW_BITS, Kernel, LANES, LetterBits, PLACES, Probe, Simd, Twice};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Avx2(());
@@ -107,6 +107,18 @@ impl Simd for Avx2 {
     fn max(self, a: Self::Scores, b: Self::Scores) -> Self::Scores {
         // SAFETY: `self` proves AVX2.
         unsafe { [_mm256_max_epi16(a[0], b[0]), _mm256_max_epi16(a[1], b[1])] }
+    }
+
+    #[inline(always)]
+    fn multiply_add(self, sums: Self::Scores, factor: Twice, scores: Self::Scores) -> Self::Scores {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let factor = _mm256_set1_epi32(factor as i32);
+            [
+                _mm256_add_epi16(sums[0], _mm256_mullo_epi16(factor, scores[0])),
+                _mm256_add_epi16(sums[1], _mm256_mullo_epi16(factor, scores[1])),
+            ]
+        }
     }
 
     #[inline(always)]

@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::avx2::Avx2;
-use super::{BASE_BY_LOW_BITS, Kernel, LANES, LetterBits, PLACES, Probe, Simd};
+use super::{BASE_BY_LOW_BITS, Kernel, LANES, LetterBits, PLACES, Probe, Simd, Twice};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Avx512(Avx2);
@@ -64,6 +64,12 @@ impl Simd for Avx512 {
     fn max(self, a: __m512i, b: __m512i) -> __m512i {
         // SAFETY: `self` proves AVX-512.
         unsafe { _mm512_max_epi16(a, b) }
+    }
+
+    #[inline(always)]
+    fn multiply_add(self, sums: __m512i, factor: Twice, scores: __m512i) -> __m512i {
+        // SAFETY: `self` proves AVX-512.
+        unsafe { _mm512_add_epi16(sums, _mm512_mullo_epi16(_mm512_set1_epi32(factor as i32), scores)) }
     }
 
     #[inline(always)]

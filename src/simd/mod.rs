@@ -21,6 +21,9 @@ pub const LANES: usize = 32;
 /// Names the widest instruction set that may be used.
 pub const LEVEL_VARIABLE: &str = "REFRAIN_SIMD";
 
+/// A 16-bit number in both halves of a word, which a load alone can spread over a vector.
+pub type Twice = u32;
+
 /// What 64 letters are, a bit for each.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct LetterBits {
@@ -62,6 +65,8 @@ pub trait Simd: Copy {
     /// Saturates.
     fn add(self, a: Self::Scores, b: Self::Scores) -> Self::Scores;
     fn max(self, a: Self::Scores, b: Self::Scores) -> Self::Scores;
+    /// `sums + factor * scores` in each lane. Wraps.
+    fn multiply_add(self, sums: Self::Scores, factor: Twice, scores: Self::Scores) -> Self::Scores;
     /// Moves every score one lane up; the last lane of `below` fills the first.
     fn shift_up(self, scores: Self::Scores, below: Self::Scores) -> Self::Scores;
     /// Moves every score one lane down; the first lane of `above` fills the last.
@@ -204,6 +209,7 @@ mod tests {
                 simd.splat(self.a[3]),
                 simd.add(a, b),
                 simd.max(a, b),
+                simd.multiply_add(a, bytemuck::cast([self.b[7]; 2]), b),
                 simd.shift_up(a, b),
                 simd.shift_down(a, b),
                 simd.substitute(&table, &codes(self.a), &codes(self.b)),

@@ -4,7 +4,7 @@
 use bytemuck::cast;
 use wide::{i16x8, i32x4, u8x16};
 
-use super::{LANES, LetterBits, Probe, Simd};
+use super::{LANES, LetterBits, Probe, Simd, Twice};
 
 /// Byte `i` of entry `n` is bit `i` of `n`.
 static SPREAD: [u64; 256] = {
@@ -77,6 +77,12 @@ impl Simd for Portable {
     #[inline(always)]
     fn max(self, a: Self::Scores, b: Self::Scores) -> Self::Scores {
         from_fn(|part| a[part].max(b[part]))
+    }
+
+    #[inline(always)]
+    fn multiply_add(self, sums: Self::Scores, factor: Twice, scores: Self::Scores) -> Self::Scores {
+        let factor: i16x8 = cast([factor; 4]);
+        from_fn(|part| sums[part] + factor * scores[part])
     }
 
     #[inline(always)]
