@@ -195,8 +195,8 @@ impl<'a> Searcher<'a> {
     fn compare_with_reference(&self, probe: &Probe, offsets: Range<usize>) -> Option<Occurrence> {
         let genome = self.plan.genome;
         let mismatches = probe.mismatches_at(genome, offsets.start, self.plan.max_mismatches)?;
-        let mut sequence = Vec::with_capacity(offsets.len());
-        sequence.extend(Ray::within(genome, offsets.start as Site, &offsets).letters());
+        let mut sequence = Vec::new();
+        Ray::within(genome, offsets.start as Site, &offsets).append_letters(&mut sequence);
         Some(Occurrence::new(probe, offsets, mismatches, sequence))
     }
 }

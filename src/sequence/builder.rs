@@ -102,7 +102,7 @@ impl Kernel for Pack<'_> {
 mod tests {
     use proptest::prelude::*;
 
-    use crate::sequence::Site;
+    use crate::sequence::{Ray, Site};
     use crate::testing::{cases, genome, reverse_complement};
 
     proptest! {
@@ -114,6 +114,7 @@ mod tests {
                 let expected = record.replace(['R', '-'], "N").replace('U', "T").into_bytes();
                 let (start, end) = (offsets.start as Site, offsets.end as Site);
                 prop_assert_eq!(genome.letters(-end..-start), reverse_complement(&expected));
+                prop_assert!(Ray::within(&genome, start, &offsets).letters().eq(expected.to_ascii_uppercase()));
                 prop_assert_eq!(genome.letters(start..end), expected);
             }
             let count = |letters: &str| records.concat().chars().filter(|&letter| letters.contains(letter)).count();

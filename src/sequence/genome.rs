@@ -128,7 +128,8 @@ impl Genome {
     /// The letters between two sites of one strand, in their own case, with N for unknown bases.
     pub fn letters(&self, sites: Range<Site>) -> Vec<u8> {
         let offsets = super::offsets_of(sites.clone());
-        let mut letters: Vec<u8> = Ray::within(self, sites.start, &offsets).letters().collect();
+        let mut letters = Vec::new();
+        Ray::within(self, sites.start, &offsets).append_letters(&mut letters);
         for run in self.lowercase.within(offsets.clone()) {
             let first = if sites.start < 0 { offsets.end - run.end } else { run.start - offsets.start };
             letters[first..first + run.len()].make_ascii_lowercase();

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{Genome, Packed, Runs, WORD, Word, low_bits};
+use crate::simd::{Portable, Simd};
 
 /// A place between two bases, on a strand: the offset on the forward strand, and its negative on
 /// the reverse. Sites grow in the direction of reading, so `-site` is the same place facing the
@@ -70,10 +71,32 @@ impl<'a> Ray<'a> {
 
     /// Upper-case letters, with N for every unknown base.
     pub fn letters(self) -> impl Iterator<Item = u8> + 'a {
-        let letters_of = move |index: usize| {
-            let (word, unknown) = self.word(index);
-            (0..WORD).map(move |bit| if unknown >> bit & 1 == 1 { b'N' } else { b"AGTC"[word.code(bit)] })
-        };
-        (0..self.len).step_by(WORD).flat_map(letters_of).take(self.len)
+        (0..self.len).step_by(WORD).flat_map(move |index| self.letters_from(index)).take(self.len)
+    }
+
+    /// As [`Self::letters`], and several times as fast for a long ray.
+    pub fn append_letters(self, out: &mut Vec<u8>) {
+        out.reserve(self.len);
+        for index in (0..self.len).step_by(WORD) {
+            out.extend_from_slice(&self.letters_from(index)[..WORD.min(self.len - index)]);
+        }
+    }
+
+    fn letters_from(self, index: usize) -> [u8; WORD] {
+        let (Word { pyrimidine, strong }, unknown) = self.word(index);
+        let mut letters = Portable.spread(unknown, b'N');
+        let [purine, weak] = [!pyrimidine, !strong];
+        for (bits, base) in [
+            (purine & weak, b'A'),
+            (pyrimidine & strong, b'C'),
+            (purine & strong, b'G'),
+            (pyrimidine & weak, b'T'),
+        ] {
+            letters
+                .iter_mut()
+                .zip(Portable.spread(bits & !unknown, base))
+                .for_each(|(letter, base)| *letter |= base);
+        }
+        letters
     }
 }

@@ -14,6 +14,7 @@ mod portable;
 use std::sync::OnceLock;
 
 pub use memory::{HugeArray, onto_huge_pages, prefetch};
+pub use portable::Portable;
 
 /// Scores in one vector.
 pub const LANES: usize = 32;
@@ -145,7 +146,7 @@ impl Level {
 
     pub fn run<K: Kernel>(self, kernel: K) -> K::Output {
         match self {
-            Self::Portable => kernel.run(portable::Portable),
+            Self::Portable => kernel.run(Portable),
             #[cfg(target_arch = "x86_64")]
             Self::Avx2(simd) => simd.dispatch(kernel),
             #[cfg(target_arch = "x86_64")]

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::extend::{Cigar, Counts, Scores};
-use crate::sequence::{Genome, WORD};
+use crate::sequence::{Genome, Ray, Site};
 
 /// What the alignment of a repeat with its consensus is worth.
 pub const SCORES: Scores = Scores { matched: 2, mismatch: 5, transition: 3, gap_open: 4, gap_extend: 3 };
@@ -101,14 +101,7 @@ impl Repeat {
 
 /// In upper case, with N for every unknown base.
 pub fn append_letters(genome: &Genome, offsets: Range<usize>, out: &mut Vec<u8>) {
-    let first = out.len();
-    for offset in offsets.clone().step_by(WORD) {
-        let word = genome.bases().word(offset);
-        out.extend((0..WORD.min(offsets.end - offset)).map(|index| b"AGTC"[word.code(index)]));
-    }
-    for unknown in genome.unknown().within(offsets.clone()) {
-        out[first + unknown.start - offsets.start..][..unknown.len()].fill(b'N');
-    }
+    Ray::within(genome, offsets.start as Site, &offsets).append_letters(out);
 }
 
 /// Tells A, C, G, T and N apart.
