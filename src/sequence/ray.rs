@@ -74,7 +74,7 @@ impl<'a> Ray<'a> {
         (0..self.len).step_by(WORD).flat_map(move |index| self.letters_from(index)).take(self.len)
     }
 
-    /// As [`Self::letters`], and several times as fast for a long ray.
+    /// As [`Self::letters`], but a word at a time, which suits a long ray.
     pub fn append_letters(self, out: &mut Vec<u8>) {
         out.reserve(self.len);
         for index in (0..self.len).step_by(WORD) {
