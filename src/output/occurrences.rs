@@ -5,7 +5,6 @@ use anyhow::Result;
 use super::Output;
 use super::fields::{append, append_columns};
 use crate::search::{AlleleId, Carriers, Naming, Occurrence, Plan};
-use crate::sequence::{Ray, Site};
 
 const HEADER: &str = "#chrom\tstart\tend\tpattern\tmismatches\tstrand\tsequence\tin_reference\thaplotypes\tcarriers\tvariants\n";
 
@@ -83,7 +82,8 @@ impl<'a> OccurrenceTable<'a> {
     fn append_allele(&self, id: AlleleId, inserted_before: Option<usize>, out: &mut Vec<u8>) {
         let Plan { genome, population, .. } = self.plan;
         let (offsets, allele) = (population.variants()[id.variant].offsets(), population.allele(id));
-        let reference: Vec<u8> = Ray::within(genome, offsets.start as Site, &offsets).letters().collect();
+        let mut reference = Vec::new();
+        genome.append_upper_case(offsets.clone(), &mut reference);
         let (lead, after) = (allele.replaced.start - offsets.start, allele.replaced.end - offsets.start);
         let alternative = [&reference[..lead], allele.bases, &reference[after..]].concat();
         let position = genome.span(offsets.start..offsets.start + 1).start.one_based();

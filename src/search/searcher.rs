@@ -11,7 +11,7 @@ use super::pattern::{Pattern, Probe, set_of_base};
 use super::population::{GenotypeWindow, Haplotypes, Population};
 use super::sweep::Sweep;
 use super::walk::Walk;
-use crate::sequence::{Genome, Ray, Runs, Site, Strand, Strands};
+use crate::sequence::{Genome, Runs, Strand, Strands};
 
 /// The filter's copy of a chunk stays in the second-level cache.
 const CHUNK: usize = 1 << 17;
@@ -196,7 +196,7 @@ impl<'a> Searcher<'a> {
         let genome = self.plan.genome;
         let mismatches = probe.mismatches_at(genome, offsets.start, self.plan.max_mismatches)?;
         let mut sequence = Vec::new();
-        Ray::within(genome, offsets.start as Site, &offsets).append_letters(&mut sequence);
+        genome.append_upper_case(offsets.clone(), &mut sequence);
         Some(Occurrence::new(probe, offsets, mismatches, sequence))
     }
 }

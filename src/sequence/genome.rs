@@ -137,6 +137,11 @@ impl Genome {
         letters
     }
 
+    /// The forward strand's letters at `offsets`, with N for unknown bases.
+    pub fn append_upper_case(&self, offsets: Range<usize>, out: &mut Vec<u8>) {
+        Ray::within(self, offsets.start as Site, &offsets).append_letters(out);
+    }
+
     pub(super) fn name(&self, segment: &Segment) -> &[u8] {
         &self.names[segment.name.clone()]
     }

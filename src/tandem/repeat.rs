@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::extend::{Cigar, Counts, Scores};
-use crate::sequence::{Genome, Ray, Site};
+use crate::sequence::Genome;
 
 /// What the alignment of a repeat with its consensus is worth.
 pub const SCORES: Scores = Scores { matched: 2, mismatch: 5, transition: 3, gap_open: 4, gap_extend: 3 };
@@ -87,21 +87,16 @@ impl Repeat {
             Shape::Hamming | Shape::Edit { .. } => true,
         };
         if is_first_copy {
-            return append_letters(genome, start..start + period, out);
+            return genome.append_upper_case(start..start + period, out);
         }
         let first = out.len();
-        append_letters(genome, start..end, out);
+        genome.append_upper_case(start..end, out);
         let letters = &mut out[first..];
         for column in 0..period {
             letters[column] = commonest(letters[column..].iter().step_by(period).copied());
         }
         out.truncate(first + period);
     }
-}
-
-/// In upper case, with N for every unknown base.
-pub fn append_letters(genome: &Genome, offsets: Range<usize>, out: &mut Vec<u8>) {
-    Ray::within(genome, offsets.start as Site, &offsets).append_letters(out);
 }
 
 /// Tells A, C, G, T and N apart.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::Repeat;
-use super::repeat::{Shape, append_letters};
+use super::repeat::Shape;
 use crate::extend::{Cigar, Op, Run};
 use crate::sequence::Genome;
 
@@ -23,7 +23,7 @@ impl Repeat {
     /// Visits the cells in the order of the sequence.
     pub fn for_each_cell(&self, genome: &Genome, visit: impl FnMut(Cell)) {
         let mut letters = Vec::new();
-        append_letters(genome, self.offsets.clone(), &mut letters);
+        genome.append_upper_case(self.offsets.clone(), &mut letters);
         let path = match &self.shape {
             Shape::Array(fit) => Cow::Borrowed(&fit.cigar),
             Shape::Edit { max_edits } => Cow::Owned(path_with_edits(&letters, self.period, *max_edits)),

@@ -7,7 +7,7 @@ use super::align::{UnitAligner, Wrapped};
 use super::consensus::{primitive_root, vote};
 use crate::extend::{Cigar, Counts, Op, Run, Scores};
 use crate::tandem::Options;
-use crate::tandem::repeat::{Fit, SCORES, append_letters};
+use crate::tandem::repeat::{Fit, SCORES};
 use crate::tandem::stretch::Stretch;
 
 /// From this period on two copies are compared first, which is cheaper and turns most seeds down.
@@ -101,7 +101,7 @@ impl<'a> Grower<'a> {
 
     fn letters(&mut self, stretch: Stretch, offsets: Range<usize>) -> &[u8] {
         self.letters.clear();
-        append_letters(stretch.genome, offsets, &mut self.letters);
+        stretch.genome.append_upper_case(offsets, &mut self.letters);
         &self.letters
     }
 }
