@@ -1,5 +1,6 @@
 //! Flags in, resolved options out. One file for each command.
 
+mod circular;
 mod common;
 mod dotplot;
 mod exact;

@@ -1,9 +1,14 @@
 //! Packing letters into a [`Genome`].
 
+use std::ops::Range;
+
 use super::genome::Segment;
 use super::packed::PADDING;
-use super::{Genome, Packed, WORD, Word, low_bits};
+use super::{Genome, Packed, Site, WORD, Word, low_bits};
 use crate::simd::{Kernel, Level, Simd, onto_huge_pages};
+
+/// Bases unpacked at a time while a stretch is copied.
+const COPY_STEP: usize = 1 << 20;
 
 pub struct GenomeBuilder {
     /// Complete but for its bases.
@@ -38,6 +43,13 @@ impl GenomeBuilder {
         let segment = self.genome.segments.last_mut().expect("a record was started");
         segment.offsets.end = self.end;
         segment.record_length = segment.record_length.max(segment.offsets.len());
+    }
+
+    /// Adds the bases of `genome` at `offsets` to the last record.
+    pub(super) fn push_from(&mut self, genome: &Genome, offsets: Range<usize>) {
+        for start in offsets.clone().step_by(COPY_STEP) {
+            self.push(&genome.letters(start as Site..offsets.end.min(start + COPY_STEP) as Site));
+        }
     }
 
     /// The offset of the next base.

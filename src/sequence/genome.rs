@@ -52,6 +52,8 @@ pub struct Genome {
     pub(super) segments: Vec<Segment>,
     pub(super) unknown: Runs,
     pub(super) lowercase: Runs,
+    /// Whether each record is a circle, written out three times.
+    pub(super) is_unrolled: bool,
 }
 
 impl Genome {
@@ -113,15 +115,17 @@ impl Genome {
         if skip_lowercase { known.without(&self.lowercase) } else { known }
     }
 
-    /// `offsets` is not empty and lies in one record.
+    /// `offsets` is not empty and lies in one record. On a circle the span starts within the record's
+    /// length, and may end beyond it.
     pub fn span(&self, offsets: Range<usize>) -> Span<'_> {
         let segment = self.segment_around(offsets.start);
-        let position = |offset: usize| Position((offset - segment.offsets.start + segment.skipped) as u64);
+        let start = offsets.start - segment.offsets.start + segment.skipped;
+        let start = if self.is_unrolled { start % segment.record_length } else { start };
         Span {
             name: self.name(segment),
             record_length: segment.record_length as u64,
-            start: position(offsets.start),
-            end: position(offsets.end),
+            start: Position(start as u64),
+            end: Position((start + offsets.len()) as u64),
         }
     }
 

@@ -7,6 +7,7 @@
 //! - a [`Position`] counts along one record, and is the only kind that users see.
 
 mod builder;
+mod circle;
 mod genome;
 mod names;
 mod packed;

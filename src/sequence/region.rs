@@ -5,10 +5,7 @@ use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
 
-use super::{Genome, GenomeBuilder, Runs, Site};
-
-/// Bases unpacked at a time while a region is copied.
-const COPY_STEP: usize = 1 << 20;
+use super::{Genome, GenomeBuilder, Runs};
 
 /// Cuts each genome down to the regions that name one of its records, and leaves whole a genome
 /// that no region names. Regions that touch are merged.
@@ -122,10 +119,7 @@ fn copy_parts(genome: &Genome, parts: Vec<(usize, Range<usize>)>) -> Genome {
         parts.iter().for_each(|(_, range)| merged.push(range.clone()));
         for range in merged.iter() {
             builder.start_part(genome.name(segment), range.start, segment.record_length);
-            let site = |position: usize| (segment.offsets.start + position.min(range.end)) as Site;
-            for start in range.clone().step_by(COPY_STEP) {
-                builder.push(&genome.letters(site(start)..site(start + COPY_STEP)));
-            }
+            builder.push_from(genome, segment.offsets.start + range.start..segment.offsets.start + range.end);
         }
     }
     builder.finish()
@@ -136,6 +130,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
+    use crate::sequence::Site;
     use crate::testing::cases;
 
     fn parts(regions: &[&str]) -> Result<Vec<String>> {

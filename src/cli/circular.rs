@@ -1,0 +1,28 @@
+//! `--circular`.
+
+use std::borrow::Cow;
+
+use clap::Args;
+use serde_json::json;
+
+use super::report::Reporter;
+use crate::sequence::Genome;
+
+#[derive(Args, Clone, Copy)]
+pub struct CircularFlag {
+    /// Every record is a circle, such as a plasmid or an organelle's genome. A result across the origin
+    /// ends beyond the record's length
+    #[arg(long, conflicts_with = "region", help_heading = "Input")]
+    pub circular: bool,
+}
+
+impl CircularFlag {
+    /// The genomes to search.
+    pub fn apply<'a>(self, genomes: &'a [Genome], reporter: &Reporter) -> Cow<'a, [Genome]> {
+        if !self.circular {
+            return genomes.into();
+        }
+        reporter.record("parameters", json!({ "circular": true }));
+        genomes.iter().map(Genome::unrolled).collect()
+    }
+}
