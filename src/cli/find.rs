@@ -1,5 +1,7 @@
 //! `refrain find`.
 
+mod guaranteed;
+
 use std::num::NonZeroU32;
 use std::path::Path;
 
@@ -7,19 +9,19 @@ use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
 use serde_json::json;
 
+use super::circular::CircularFlag;
 use super::common::{CommonFlags, PairInputs, StrandFlag, parse_percent};
 use super::memory::MemoryFlag;
 use super::report::{Reporter, counted, grouped};
 use super::shard::ShardFlag;
 use super::usage_error;
-use crate::exact::{MIN_LENGTH, Overrides};
 use crate::extend::{Alignment, Scores};
-use crate::find::guaranteed::{self, Bounds};
 use crate::find::{Options, Plan, Preset, find};
 use crate::input::Lines;
 use crate::output::PairFormat;
 use crate::seed::{SeedSet, Steps};
 use crate::sequence::Inputs;
+use guaranteed::GuaranteedFlag;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -61,10 +63,8 @@ pub struct Flags {
     #[arg(long, value_name = "N", help_heading = "What to report")]
     max_copies: Option<usize>,
 
-    /// Miss no gapless pair of the least length and identity, which must be high; implies no gaps and
-    /// no thinning
-    #[arg(long, conflicts_with_all = ["preset", "max_edits", "evalue", "max_copies", "seeds", "xdrop"], help_heading = "What to report")]
-    guaranteed: bool,
+    #[command(flatten)]
+    guaranteed: GuaranteedFlag,
 
     /// Direct repeats (forward), inverted ones (reverse), or both
     #[arg(long, value_enum, default_value = "both", help_heading = "What to report")]
@@ -96,6 +96,9 @@ pub struct Flags {
     /// Overrides the output's extension [default: paf]
     #[arg(short, long, value_enum, help_heading = "Output")]
     format: Option<FormatFlag>,
+
+    #[command(flatten)]
+    circular: CircularFlag,
 
     #[command(flatten)]
     common: CommonFlags,
@@ -130,7 +133,7 @@ enum FormatFlag {
 
 pub fn run(flags: Flags) -> Result<()> {
     let options = flags.options()?;
-    let bounds = flags.guaranteed.then(|| guaranteed_bounds(&options)).transpose().map_err(usage_error)?;
+    let guaranteed = flags.guaranteed.resolve(&options, flags.memory)?;
     let (paths, seed_file) = (flags.inputs.paths()?, flags.seeds.as_deref().map(Path::new));
     flags.common.run_with_output(&[&paths, seed_file.as_slice()].concat(), |output, reporter| {
         let format = match flags.common.format(flags.format, reporter) {
@@ -140,6 +143,7 @@ pub fn run(flags: Flags) -> Result<()> {
             FormatFlag::Text => PairFormat::Text,
         };
         let genomes = &flags.common.read(flags.memory, &paths, reporter)?;
+        let genomes = &*flags.circular.apply(genomes, reporter);
         let (inputs, budget) = (Inputs::new(&genomes[0], genomes.get(1)), flags.memory.budget(genomes));
         let shard = flags.shard.announce(reporter);
         let (starts, progress) = (shard.offsets(inputs.query), &reporter.progress);
@@ -152,12 +156,8 @@ pub fn run(flags: Flags) -> Result<()> {
             pairs += batch.len();
             output.write_records(batch, |pair, out| format.render(inputs, pair.as_pair(), out))
         };
-        let thinned_bases = if let Some(bounds) = bounds {
-            let plan = guaranteed::Plan::new(inputs, &options, bounds, budget)?;
-            describe_guarantee(&plan, reporter);
-            flags.memory.confine(plan.exact.allowance, reporter, || {
-                guaranteed::find(inputs, &plan, starts, progress, &mut write)
-            })?;
+        let thinned_bases = if let Some(search) = &guaranteed {
+            search.run(inputs, budget, starts, reporter, &mut write)?;
             0
         } else {
             let plan = Plan::new(inputs, &options, budget)?;
@@ -170,13 +170,6 @@ pub fn run(flags: Flags) -> Result<()> {
         reporter.record("results", json!({ "pairs": pairs, "thinned_bases": thinned_bases }));
         Ok(format!("{}; {}", counted(pairs, "pair"), describe_thinning(thinned_bases, inputs, &options)))
     })
-}
-
-fn guaranteed_bounds(options: &Options) -> Result<Bounds> {
-    let bounds = Bounds { min_length: options.min_length.unwrap_or(1), min_identity: options.min_identity };
-    bounds.check(MIN_LENGTH)?;
-    Overrides { steps: options.steps, tag_length: None }.check(bounds.exact_run())?;
-    Ok(bounds)
 }
 
 impl Flags {
@@ -256,16 +249,6 @@ pub fn describe_plan(plan: &Plan, reporter: &Reporter) {
             "min_length": thresholds.min_length, "min_identity": thresholds.min_identity,
             "min_score": thresholds.min_score, "max_edits": thresholds.max_edits, "max_copies": plan.max_copies,
         }),
-    );
-}
-
-fn describe_guarantee(plan: &guaranteed::Plan, reporter: &Reporter) {
-    let (Bounds { min_length, min_identity }, run) = (plan.bounds, plan.bounds.exact_run());
-    reporter.note(&format!("every gapless pair of length {min_length} and identity {min_identity}% holds an exact run of {run} bases"));
-    super::exact::describe_plan(&plan.exact, reporter);
-    reporter.record(
-        "parameters",
-        json!({ "min_length": min_length, "min_identity": min_identity, "exact_run": run }),
     );
 }
 
