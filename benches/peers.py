@@ -8,7 +8,6 @@ folder. Run it with nothing else on the machine.
 """
 
 import argparse
-import gzip
 import os
 import random
 import shutil
@@ -17,25 +16,18 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-THREADS = 2
+from harness.formats import read_fasta, write_fasta
+from harness.genomes import CACHE, Genomes
+from harness.programs import RELEASE_BUILD, THREADS, find_binary
+
 RUNS = 3
-PACKAGES = ["vt-examples", "smalt-examples", "ragout-examples", "bowtie-examples", "augustus-doc", "shapeit4-example"]
-SOURCES = {
-    "chr20.fa": "vt/examples/ref/20.fa.gz",
-    "chrX.fa": "smalt/test/data/hs37chrXtrunc.fa.gz",
-    "pfal.fa": "smalt/test/data/genome_1.fa.gz",
-    "k12.fa": "ragout/examples/E.Coli/references/MG1655-K12.fasta.gz",
-    "dh1.fa": "ragout/examples/E.Coli/references/DH1.fasta.gz",
-    "e536.fa": "bowtie/examples/genomes/NC_008253.fna.gz",
-    "human_locus.fa": "augustus/tutorial-cgp/data/genomes/hg38.fa",
-    "mouse_locus.fa": "augustus/tutorial-cgp/data/genomes/mm10.fa",
-    "chr20.vcf.gz": "shapeit4/examples/test/reference.vcf.gz",
-}
 GUIDE = "CCAGTCTGGGCGACAGAGCA"
 HAPLOTYPES, HAPLOTYPES_TIMED = 600, 2
+TWO_HAPLOTYPES = "chr20.fa chr20_haplotype.fa"
 
 
 @dataclass(frozen=True)
@@ -56,6 +48,10 @@ class Cost:
 
 CASES = [
     Case("chr20", "find chr20.fa", "FastGA", f"FastGA -T{THREADS} -pafx chr20.fa"),
+    Case("chr20, `-K 4`", "find chr20.fa -K 4", "FastGA", f"FastGA -T{THREADS} -pafx chr20.fa"),
+    Case("chr20, `duplications`", "find chr20.fa --preset duplications", "FastGA", f"FastGA -T{THREADS} -pafx chr20.fa"),
+    Case("chr20, a second haplotype", f"find {TWO_HAPLOTYPES}", "FastGA", f"FastGA -T{THREADS} -pafx {TWO_HAPLOTYPES}"),
+    Case("the same, `--best`", f"find {TWO_HAPLOTYPES} --best", "FastGA", f"FastGA -T{THREADS} -pafx {TWO_HAPLOTYPES}"),
     Case("pfal", "find pfal_upper.fa", "FastGA", f"FastGA -T{THREADS} -pafx pfal_upper.fa"),
     Case("k12, dh1", "find k12.fa dh1.fa", "minimap2", f"minimap2 -t{THREADS} -c k12.fa dh1.fa"),
     Case(
@@ -103,35 +99,21 @@ CASES = [
 ]
 
 
-def fetch(genomes: Path) -> None:
-    if all((genomes / name).exists() for name in SOURCES):
-        return
-    genomes.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["apt-get", "download", *PACKAGES], cwd=folder, check=True, stdout=sys.stderr)
-        for package in Path(folder).glob("*.deb"):
-            subprocess.run(["dpkg", "-x", package, folder], check=True)
-        for name, source in SOURCES.items():
-            data = Path(folder, "usr/share/doc", source).read_bytes()
-            is_packed = source.endswith(".gz") and not name.endswith(".gz")
-            (genomes / name).write_bytes(gzip.decompress(data) if is_packed else data)
+def input_files(command: str) -> list[str]:
+    return [word for word in command.split() if word.endswith((".fa", ".vcf.gz")) and word != "patterns.fa"]
 
 
-def lay_out(genomes: Path) -> None:
+def lay_out(genomes: Genomes, cases: list[Case]) -> None:
     """Fills the current folder, since some peers write their index beside their input."""
-    for name in SOURCES:
-        shutil.copy(genomes / name, name)
-    # FastGA and FasTAN take lower case for a mask.
-    with open("pfal.fa") as lower, open("pfal_upper.fa", "w") as upper:
-        upper.writelines(line if line.startswith(">") else line.upper() for line in lower)
-    with open("chr20.fa") as chromosome:
-        chromosome.readline()
-        start = chromosome.read(4_500_000).replace("\n", "")[:4_100_000]
-    Path("chr20_4M.fa").write_text(f">20\n{start}\n")
-    places = random.Random(1).sample(range(1_000_000, 4_000_000), 200)
-    Path("patterns.fa").write_text("".join(f">p{place}\n{start[place : place + 24]}\n" for place in places))
-    if shutil.which("bcftools"):
-        measure("bcftools view -Ob -o panel.bcf chr20.vcf.gz && bcftools index panel.bcf")
+    names = {name for case in cases for name in input_files(case.ours)}
+    for name in names:
+        shutil.copy(genomes[name], name)
+    if "chr20.vcf.gz" in names:
+        start = read_fasta(genomes["chr20_4M.fa"])["20"]
+        places = random.Random(1).sample(range(1_000_000, 4_000_000), 200)
+        write_fasta(Path("patterns.fa"), {f"p{place}": start[place : place + 24] for place in places})
+        if shutil.which("bcftools"):
+            measure("bcftools view -Ob -o panel.bcf chr20.vcf.gz && bcftools index panel.bcf")
 
 
 def measure(command: str) -> Cost:
@@ -167,7 +149,7 @@ def row(case: Case, refrain: Path, peers: dict[str, Cost]) -> str:
     ours = median(command, RUNS)
     narrower = median(f"REFRAIN_SIMD={narrower_level()} {command}", 1 if ours.seconds > 2 else RUNS)
     # A shard of next to nothing still reads the whole file.
-    inputs = [word for word in case.ours.split() if word.endswith(".fa") and word != "patterns.fa"]
+    inputs = [name for name in input_files(case.ours) if name.endswith(".fa")]
     reading = sum(median(f"{refrain} search {name} -p {GUIDE} --shard 1/1000000", RUNS).seconds for name in inputs)
 
     missing = [program for program in case.peer.split() if not shutil.which(program)]
@@ -184,26 +166,24 @@ def row(case: Case, refrain: Path, peers: dict[str, Cost]) -> str:
 
 
 def main() -> None:
-    cache = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
     parser = argparse.ArgumentParser(description="Times refrain beside the peers that are on PATH.")
-    parser.add_argument("--refrain", type=Path, default=Path(__file__).parent.parent / "target/release/refrain")
-    parser.add_argument("--genomes", type=Path, default=cache / "refrain/genomes")
+    parser.add_argument("--refrain", default=str(RELEASE_BUILD))
+    parser.add_argument("--genomes", type=Path, default=CACHE / "genomes")
     parser.add_argument("commands", nargs="*", help="only the rows of these commands")
     arguments = parser.parse_args()
-    refrain, genomes = arguments.refrain.resolve(), arguments.genomes.resolve()
-    if not refrain.exists():
-        sys.exit(f"{refrain} does not exist; run cargo build --release")
+    refrain, genomes = find_binary(arguments.refrain), Genomes(arguments.genomes)
+    cases = [case for case in CASES if not arguments.commands or case.ours.split()[0] in arguments.commands]
 
-    fetch(genomes)
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
-        lay_out(genomes)
+        # A command's peak memory reads no lower than that of this process, so genomes are read in another.
+        with ProcessPoolExecutor(1) as other:
+            other.submit(lay_out, genomes, cases).result()
         print(f"| command | work | s | MB | peer | its s | its MB | ratio | s to read | s, `{narrower_level()}` |")
         print("|---|---|--:|--:|---|--:|--:|--:|--:|--:|")
         peers: dict[str, Cost] = {}
-        for case in CASES:
-            if not arguments.commands or case.ours.split()[0] in arguments.commands:
-                print(row(case, refrain, peers), flush=True)
+        for case in cases:
+            print(row(case, refrain, peers), flush=True)
 
 
 if __name__ == "__main__":

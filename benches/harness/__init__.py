@@ -1,0 +1,1 @@
+"""What accuracy.py and peers.py share: real genomes, planted sets, readers, scores and runners."""
