@@ -42,7 +42,7 @@ fn similar_sequences(
         builder.push(&record, record.start + position, &letters[position..=position], &alleles, &[]).unwrap();
     }
     let names = (0..count).map(|number| number.to_string().into_bytes()).collect();
-    (builder.finish(Roster::new(names, Naming::Plain, &vec![1; count])), sequences)
+    (builder.finish(genome, Roster::new(names, Naming::Plain, &vec![1; count])), sequences)
 }
 
 /// On one strand, as `memmem` searches, and with the preparation of the patterns.

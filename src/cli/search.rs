@@ -1,12 +1,15 @@
 //! `refrain search`.
 
 use std::collections::HashSet;
+use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::slice;
 
 use anyhow::Result;
 use clap::{ArgGroup, Args};
 use serde_json::json;
 
+use super::circular::CircularFlag;
 use super::common::{CommonFlags, StrandFlag};
 use super::inputs::{check_one_stdin, describe, read_genomes};
 use super::memory::MemoryFlag;
@@ -15,7 +18,7 @@ use super::shard::ShardFlag;
 use crate::input::{Selection, Tally, display_name, is_stdin, read_alignment, read_patterns, read_variants};
 use crate::output::OccurrenceTable;
 use crate::search::{Pattern, Plan, Population, search};
-use crate::sequence::{Genome, Runs, region_offsets};
+use crate::sequence::{Genome, region_offsets};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -67,6 +70,9 @@ pub struct Flags {
     samples: Option<PathBuf>,
 
     #[command(flatten)]
+    circular: CircularFlag,
+
+    #[command(flatten)]
     common: CommonFlags,
 
     #[command(flatten)]
@@ -77,9 +83,16 @@ pub fn run(flags: Flags) -> Result<()> {
     flags.common.run_with_output(&flags.inputs()?, |output, reporter| {
         reporter.progress.begin("reading", 0);
         let patterns = flags.read_patterns(reporter)?;
-        let (genome, regions, population) = flags.read_population(reporter)?;
-        let mut plan = Plan::new(&genome, &population, &patterns, flags.max_mismatches, flags.strand.into());
-        (plan.regions, plan.skip_lowercase) = (regions, flags.common.skip_lowercase);
+        let selection = flags.selection()?;
+        let (reference, aligned) = flags.read_reference(&selection, reporter)?;
+        let regions = region_offsets(&reference, &flags.common.region)?;
+        let genome = &flags.circular.apply(slice::from_ref(&reference), reporter)[0];
+        let population = aligned.map_or_else(|| flags.read_variants(genome, &selection, reporter), Ok)?;
+        let mut plan = Plan::new(genome, &population, &patterns, flags.max_mismatches, flags.strand.into());
+        plan.skip_lowercase = flags.common.skip_lowercase;
+        if !genome.is_unrolled() {
+            plan.regions = regions;
+        }
 
         let table = OccurrenceTable::new(&plan);
         let (mut total, mut in_reference, mut is_found) = (0, 0, vec![false; patterns.len()]);
@@ -87,12 +100,17 @@ pub fn run(flags: Flags) -> Result<()> {
         if shard.is_first() {
             table.write_header(output)?;
         }
-        search(&plan, shard.offsets(&genome), &reporter.progress, |occurrences| {
-            total += occurrences.len();
-            in_reference += occurrences.iter().filter(|occurrence| occurrence.alleles.is_empty()).count();
-            occurrences.iter().for_each(|occurrence| is_found[occurrence.pattern] = true);
-            table.write(occurrences, output)
-        })?;
+        search(
+            &plan,
+            in_middle_turns(shard.offsets(&reference), &reference, genome),
+            &reporter.progress,
+            |occurrences| {
+                total += occurrences.len();
+                in_reference += occurrences.iter().filter(|occurrence| occurrence.alleles.is_empty()).count();
+                occurrences.iter().for_each(|occurrence| is_found[occurrence.pattern] = true);
+                table.write(occurrences, output)
+            },
+        )?;
         let found = is_found.iter().filter(|&&is_found| is_found).count();
         reporter.record(
             "parameters",
@@ -144,35 +162,49 @@ impl Flags {
         self.sample_file().map_or(Ok(named), Selection::read)
     }
 
-    /// The reference, the regions of it to search, and how the samples differ from it.
-    fn read_population(&self, reporter: &Reporter) -> Result<(Genome, Runs, Population)> {
-        let selection = self.selection()?;
+    /// The reference and, if it is the first row of an alignment, how the rows differ from it.
+    fn read_reference(
+        &self,
+        selection: &Selection,
+        reporter: &Reporter,
+    ) -> Result<(Genome, Option<Population>)> {
         let path = self.reference.as_ref().or(self.aligned.as_ref()).expect("clap requires one");
-        let (genome, aligned) = if self.aligned.is_some() {
-            let read = read_alignment(path, &selection)?;
-            reporter.warn_all(&read.warnings);
-            (read.genome, Some(read.population))
-        } else {
-            (read_genomes(MemoryFlag::default(), 1, &[path], reporter)?.swap_remove(0), None)
-        };
-        describe(&genome, path, self.common.skip_lowercase, reporter);
-        let regions = region_offsets(&genome, &self.common.region)?;
-
-        let population = if let Some(population) = aligned {
-            let rows = counted(population.roster.samples.len(), "aligned sequence");
-            let variants = counted(population.variants().len(), "variant");
-            reporter.note(&format!("{}: {rows}, {variants}", display_name(path)));
-            population
-        } else if let Some(path) = &self.vcf {
-            let read = read_variants(path, &genome, &selection)?;
-            reporter.warn_all(&read.warnings);
-            describe_variants(path, &read.population, &read.tally, reporter);
-            read.population
-        } else {
-            Population::default()
-        };
-        Ok((genome, regions, population))
+        if self.aligned.is_none() {
+            let genome = read_genomes(MemoryFlag::default(), 1, &[path], reporter)?.swap_remove(0);
+            describe(&genome, path, self.common.skip_lowercase, reporter);
+            return Ok((genome, None));
+        }
+        let read = read_alignment(path, selection, self.circular.circular)?;
+        reporter.warn_all(&read.warnings);
+        describe(&read.genome, path, self.common.skip_lowercase, reporter);
+        let rows = counted(read.population.roster.samples.len(), "aligned sequence");
+        let variants = counted(read.population.site_count(), "variant");
+        reporter.note(&format!("{}: {rows}, {variants}", display_name(path)));
+        Ok((read.genome, Some(read.population)))
     }
+
+    fn read_variants(
+        &self,
+        genome: &Genome,
+        selection: &Selection,
+        reporter: &Reporter,
+    ) -> Result<Population> {
+        let Some(path) = &self.vcf else { return Ok(Population::default()) };
+        let read = read_variants(path, genome, selection)?;
+        reporter.warn_all(&read.warnings);
+        describe_variants(path, &read.population, &read.tally, reporter);
+        Ok(read.population)
+    }
+}
+
+/// Where `offsets` of the `reference` lie in the `searched` genome, which may be it unrolled.
+fn in_middle_turns(offsets: Range<usize>, reference: &Genome, searched: &Genome) -> Range<usize> {
+    let moved = |offset: usize| {
+        let mut records = reference.records().zip(searched.middle_turns());
+        let holder = records.find(|((_, record), _)| offset < record.end);
+        holder.map_or(searched.offsets().end, |((_, record), turn)| turn.start + offset - record.start)
+    };
+    moved(offsets.start)..moved(offsets.end)
 }
 
 fn parse_pattern(text: &str) -> Result<Pattern> {

@@ -24,15 +24,16 @@ const LONG_RUN: usize = 1 << 14;
 pub struct Aligned {
     /// The first row, without its gaps.
     pub genome: Genome,
+    /// On the unrolled genome, if the rows are circles.
     pub population: Population,
     pub warnings: Vec<String>,
 }
 
 /// Reads a path, or standard input for `-`. Errors and warnings name the file.
-pub fn read_alignment(path: &Path, selection: &Selection) -> Result<Aligned> {
+pub fn read_alignment(path: &Path, selection: &Selection, is_circular: bool) -> Result<Aligned> {
     let mut rows = Rows::new(selection.test());
     let oddities = read_records(path, Alphabet::Dna, &mut rows)?;
-    let (genome, population) = rows.finish(selection).with_context(|| display_name(path))?;
+    let (genome, population) = rows.finish(selection, is_circular).with_context(|| display_name(path))?;
     Ok(Aligned { genome, population, warnings: Oddities { gap_signs: 0, ..oddities }.warnings(path) })
 }
 
@@ -162,7 +163,7 @@ impl<Test> Rows<Test> {
         }
     }
 
-    fn finish(mut self, selection: &Selection) -> Result<(Genome, Population)> {
+    fn finish(mut self, selection: &Selection, is_circular: bool) -> Result<(Genome, Population)> {
         self.close_difference();
         let Self { names, lengths, first_row: mut reference, differences, .. } = self;
         let first = names.first().context("it holds no sequence; check the step that wrote it")?;
@@ -185,13 +186,16 @@ impl<Test> Rows<Test> {
         genome.start_record(first);
         genome.push(&reference);
         let genome = genome.finish();
+        let unrolled = is_circular.then(|| genome.unrolled());
+        let searched = unrolled.as_ref().unwrap_or(&genome);
 
         reference.iter_mut().for_each(|letter| *letter = plain_base(*letter));
-        let builder = variants_of(&genome, &reference, differences)?;
+        let builder = variants_of(searched, &reference, differences)?;
         let chosen = names.iter().zip(selection.choose(&names)?).filter(|(_, is_chosen)| *is_chosen);
         let samples: Vec<Vec<u8>> = chosen.map(|(name, _)| name.clone()).collect();
         let ploidies = vec![1; samples.len()];
-        Ok((genome, builder.finish(Roster::new(samples, Naming::Plain, &ploidies))))
+        let population = builder.finish(searched, Roster::new(samples, Naming::Plain, &ploidies));
+        Ok((genome, population))
     }
 }
 
@@ -202,6 +206,7 @@ fn variants_of(
     differences: FxHashMap<Difference, Vec<u32>>,
 ) -> Result<PopulationBuilder> {
     let (record, mut builder) = (genome.offsets(), PopulationBuilder::default());
+    let origin = genome.middle_turns().next().map_or(record.start, |turn| turn.start);
     let stretch = |difference: &Difference| (difference.position, difference.change, difference.replaced);
     let mut differences: Vec<_> = differences.into_iter().collect();
     differences.sort_unstable();
@@ -216,13 +221,7 @@ fn variants_of(
             .iter()
             .map(|(difference, carriers)| Alternative { letters: &difference.letters, carriers })
             .collect();
-        builder.push(
-            &record,
-            record.start + start,
-            &reference[start..position + replaced],
-            &alternatives,
-            &[],
-        )?;
+        builder.push(&record, origin + start, &reference[start..position + replaced], &alternatives, &[])?;
     }
     Ok(builder)
 }

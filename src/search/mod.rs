@@ -13,6 +13,8 @@
 //! an *unsure* one if only some do. Where there are no samples, every combination of alleles is a
 //! haplotype, and sequences that have the same mismatches with the pattern are one occurrence.
 //!
+//! On a circle an occurrence may cross the origin, and covers at most one turn of the reference.
+//!
 //! Every occurrence is reported, once. Nothing is heuristic.
 
 mod filter;

@@ -24,7 +24,7 @@ pub struct Plan<'a> {
     pub genome: &'a Genome,
     pub population: &'a Population,
     pub patterns: &'a [Pattern],
-    /// An occurrence lies within one of these.
+    /// An occurrence lies within one of these. On a circle it need only start there.
     pub regions: Runs,
     pub skip_lowercase: bool,
     pub(super) chunk: usize,
@@ -57,7 +57,11 @@ impl<'a> Plan<'a> {
             genome,
             population,
             patterns,
-            regions: Runs::of(genome.offsets()),
+            regions: if genome.is_unrolled() {
+                genome.middle_turns().collect()
+            } else {
+                Runs::of(genome.offsets())
+            },
             skip_lowercase: false,
             chunk: CHUNK,
             chunk_bytes: CHUNK_BYTES,
@@ -66,6 +70,13 @@ impl<'a> Plan<'a> {
             matchers: probes.iter().map(matcher).collect(),
             probes,
         }
+    }
+
+    /// From the first offset of the record that holds `start`, to where an occurrence from there must
+    /// end: with the record, or on a circle after one turn.
+    pub(super) fn room(&self, start: usize) -> Range<usize> {
+        let record = self.genome.record_around(start);
+        record.start..record.end.min(start + record.len() / self.genome.turns())
     }
 }
 
@@ -100,7 +111,7 @@ impl<'a> Searcher<'a> {
                     continue;
                 }
                 self.judge(candidate, &mut sweep, |occurrence| {
-                    if occurrence.offsets.end <= region_end {
+                    if occurrence.offsets.end <= region_end || plan.genome.is_unrolled() {
                         bytes += occurrence.bytes();
                         found.push(occurrence);
                     }
@@ -121,7 +132,7 @@ impl<'a> Searcher<'a> {
     ) -> Result<()> {
         let Plan { genome, population, probes, matchers, .. } = self.plan;
         let (probe, start) = (&probes[candidate.probe], candidate.start.offset);
-        let (offsets, record) = (start..start + probe.sets.len(), genome.record_around(start));
+        let (offsets, record) = (start..start + probe.sets.len(), self.plan.room(start));
         let variants = population.around(offsets.clone());
         if candidate.start.inserted.is_none() && offsets.end <= record.end {
             if let Some(matcher) = &matchers[candidate.probe]

@@ -6,6 +6,7 @@
 use anyhow::Result;
 
 use super::population::{AlleleId, GenotypeWindow, Haplotypes, Population};
+use crate::sequence::Genome;
 
 pub struct Sweep<'a> {
     population: &'a Population,
@@ -73,14 +74,15 @@ impl<'a> Sweep<'a> {
 }
 
 /// How many variants give way to an earlier one on some haplotype.
-pub fn count_overlaps(population: &Population) -> Result<usize> {
+pub fn count_overlaps(genome: &Genome, population: &Population) -> Result<usize> {
     if population.roster.samples.is_empty() {
         return Ok(0);
     }
     let (mut sweep, mut genotypes) = (Sweep::new(population), GenotypeWindow::new(population));
     let mut count = 0;
     for (index, pair) in (1..).zip(population.variants().windows(2)) {
-        if pair[0].reach > pair[1].start {
+        if pair[0].reach > pair[1].start && genome.middle_turn_around(pair[1].start).contains(&pair[1].start)
+        {
             sweep.advance(pair[1].start, index, &mut genotypes)?;
             let mut alleles = population.alleles_of(index).zip(&genotypes.choices(index)?.alleles);
             count += usize::from(alleles.any(|((_, allele), carriers)| {

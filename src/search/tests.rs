@@ -42,8 +42,41 @@ fn lines(plan: &Plan, offsets: Range<usize>) -> Vec<String> {
     String::from_utf8(text).unwrap().lines().map(|line| line.replace('\t', " ")).collect()
 }
 
+/// A line on a circle of `length` bases, moved on by `shift`.
+fn rotated(line: &str, shift: usize, length: usize) -> String {
+    let mut fields: Vec<String> = line.split(' ').map(String::from).collect();
+    let [start, end] = [1, 2].map(|index| fields[index].parse::<usize>().unwrap());
+    assert!(start < length && end - start <= length);
+    let moved = (start + shift) % length;
+    let label = |label: &str| match label.split_once(':') {
+        Some((position, rest)) => {
+            format!("{}:{rest}", (position.parse::<usize>().unwrap() - 1 + shift) % length + 1)
+        }
+        None => label.into(),
+    };
+    fields[10] = fields[10].split(',').map(label).collect::<Vec<_>>().join(",");
+    (fields[1], fields[2]) = (moved.to_string(), (moved + end - start).to_string());
+    fields.join(" ")
+}
+
 impl Case {
     fn read(&self) -> (Genome, Population, Vec<Pattern>) {
+        self.read_onto(self.genome())
+    }
+
+    fn genome(&self) -> Genome {
+        genome(&self.contigs.iter().map(|contig| &contig.letters).collect::<Vec<_>>())
+    }
+
+    fn lines_on(&self, genome: Genome) -> Vec<String> {
+        let (genome, population, patterns) = self.read_onto(genome);
+        lines(
+            &Plan::new(&genome, &population, &patterns, self.max_mismatches, Strands::Both),
+            genome.offsets(),
+        )
+    }
+
+    fn read_onto(&self, genome: Genome) -> (Genome, Population, Vec<Pattern>) {
         let mut text = String::from("#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT");
         (0..self.samples).for_each(|sample| write!(text, "\ts{sample}").unwrap());
         for (number, contig) in self.contigs.iter().enumerate().rev() {
@@ -55,7 +88,6 @@ impl Case {
                 }
             }
         }
-        let genome = genome(&self.contigs.iter().map(|contig| &contig.letters).collect::<Vec<_>>());
         let population = read_variants(file_of(&text).path(), &genome, &Selection::All).unwrap().population;
         (genome, population, patterns_of(&self.patterns))
     }
@@ -136,6 +168,32 @@ proptest! {
         prop_assert_eq!([lines(&plan, offsets.start..middle), lines(&plan, middle..offsets.end)].concat(), whole);
     }
 
+    /// Variants come to lie across the origin too.
+    #[test]
+    fn a_rotated_circle_gives_the_lines_rotated(seed: u64, turned in 0..1000_usize) {
+        let mut case = Shape { bases: 80, records: 20, unphased: 8, ..DENSE }.case(seed);
+        case.contigs.iter_mut().for_each(|contig| contig.letters += &"GATC".repeat(10));
+        let length = case.contigs[0].letters.len();
+        let of_first = |lines: Vec<String>, shift: usize| {
+            let lines = lines.iter().filter(|line| line.starts_with("r0 "));
+            let mut lines: Vec<_> = lines.map(|line| rotated(line, shift, length)).collect();
+            lines.sort();
+            lines
+        };
+        let shift = turned % length;
+        let expected = of_first(case.lines_on(case.genome().unrolled()), shift);
+        let linear = of_first(case.lines_on(case.genome()), shift);
+        let place = |line: &String| line.split(' ').take(7).collect::<String>();
+        let places: Vec<_> = expected.iter().map(place).collect();
+        // An insertion before the first base comes to lie on the last.
+        prop_assert!(linear.iter().filter(|line| !line.contains('@')).all(|line| places.contains(&place(line))));
+
+        let Contig { letters, records } = &mut case.contigs[0];
+        *letters = format!("{}{}", &letters[length - shift..], &letters[..length - shift]);
+        records.iter_mut().for_each(|record| record.position = (record.position + shift) % length);
+        prop_assert_eq!(of_first(case.lines_on(case.genome().unrolled()), 0), expected);
+    }
+
     /// The lines that name a row must be the occurrences in that row.
     #[test]
     fn an_alignment_gives_what_each_row_gives(seed: u64, max_mismatches in 0..3_usize, gaps in 3..40_usize) {
@@ -156,7 +214,7 @@ proptest! {
         let describe = |line: &str| line.split(' ').skip(3).take(4).collect::<Vec<_>>().join(" ");
 
         let text: String = rows.iter().enumerate().map(|(number, row)| format!(">row{number}\n{row}\n")).collect();
-        let aligned = read_alignment(file_of(&text).path(), &Selection::All).unwrap();
+        let aligned = read_alignment(file_of(&text).path(), &Selection::All, false).unwrap();
         let patterns = patterns_of(&letters);
         let plan = Plan::new(&aligned.genome, &aligned.population, &patterns, max_mismatches, Strands::Both);
         let found = lines(&plan, aligned.genome.offsets());

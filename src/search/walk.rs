@@ -42,6 +42,7 @@ pub struct Walk<'a> {
     plan: &'a Plan<'a>,
     probe: &'a Probe,
     start: Place,
+    /// As [`Plan::room`].
     record: Range<usize>,
     open: Vec<Path>,
     complete: Vec<Path>,
@@ -162,7 +163,8 @@ impl<'a> Walk<'a> {
 
     /// Puts a path where it now belongs.
     fn keep(&mut self, path: Path) {
-        if path.haplotypes.is_clear() || path.mismatches.len() > self.plan.max_mismatches {
+        let has_failed = path.mismatches.len() > self.plan.max_mismatches || path.end > self.record.end;
+        if has_failed || path.haplotypes.is_clear() {
             self.failed.union_with(&path.haplotypes);
         } else if self.is_open(&path) {
             self.open.push(path);

@@ -166,6 +166,37 @@ fn an_alignment_names_its_rows() {
 }
 
 #[test]
+fn a_circle_is_searched_across_its_origin_for_one_turn() {
+    let variants = vcf("a b", &["m 1 T G 1 0", "m 10 ATT A 0 1"]);
+    let folder = Folder::with(&[
+        ("r.fa", b">empty\n>m\nTTACACCCGA\n>n\nACAGATT\n"),
+        ("v.vcf", variants.as_bytes()),
+        ("a.fa", b">m\n-TTACACCCGA\n>snv\n-GTACACCCGA\n>more\nCTTACACCCGA\n"),
+    ]);
+    let line = "search r.fa --circular -p GATTACA -p GATTACAG";
+    assert_eq!(
+        lines(&folder, line),
+        ["m 8 15 GATTACA 0 + GATTACA yes 0 . .", "n 3 10 GATTACA 0 + GATTACA yes 0 . ."]
+    );
+    assert!(folder.run(line).stderr.contains("17 bases in 3 sequences"));
+    assert_eq!(
+        lines(&folder, "search r.fa --circular --vcf v.vcf -p GAGTA -p GAACA"),
+        ["m 8 13 GAGTA 0 + GAGTA no 1 a#1 1:T>G", "m 8 15 GAACA 0 + GAACA no 1 b#1 10:ATT>A"]
+    );
+    assert_eq!(
+        lines(&folder, "search --aligned a.fa --circular -p GAKTA -p CTTAC --strand forward"),
+        [
+            "m 8 13 GAKTA 0 + GATTA yes 1 m .",
+            "m 8 13 GAKTA 0 + GAGTA no 1 snv 1:T>G",
+            "m 9 14 CTTAC 0 + CTTAC no 1 more 1:->C@1"
+        ]
+    );
+    folder.shards_join("search r.fa --circular --vcf v.vcf -p NNN", 4);
+    folder.refuses("search r.fa --vcf v.vcf -p A", 1, &["m:10", "outside"]);
+    folder.refuses("search r.fa --circular --region m -p A", 2, &["--region"]);
+}
+
+#[test]
 fn an_occurrence_spans_a_gap_of_any_length() {
     let reference = Dna::new(3).random(60_000);
     let mut row = reference.clone();

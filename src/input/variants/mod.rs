@@ -159,15 +159,20 @@ impl Loader<'_> {
         const CURE: &str = "use the reference, of the same build, that the variants were called on";
         let Record { contig, position, alleles } = record;
         let (contig, reference) = (contig.escape_ascii(), &alleles[0]);
-        let end = position.checked_sub(1).and_then(|start| start.checked_add(reference.len() as u64));
-        let Some(end) = end.filter(|&end| end <= offsets.len() as u64) else {
+        let turn = if offsets.is_empty() { 0..0 } else { self.genome.middle_turn_around(offsets.start) };
+        let fits = |&before: &u64| {
+            let room = if self.genome.is_unrolled() { turn.len() } else { turn.len() - before as usize };
+            reference.len() <= room
+        };
+        let Some(before) = position.checked_sub(1).filter(|&before| before < turn.len() as u64).filter(fits)
+        else {
             bail!(
                 "REF {} at {contig}:{position} lies outside the reference's record of {} bases; {CURE}",
                 excerpt(reference),
-                offsets.len()
+                turn.len()
             );
         };
-        let start = offsets.start + end as usize - reference.len();
+        let start = turn.start + before as usize;
         let own = || Ray::within(self.genome, start as Site, &(start..start + reference.len())).letters();
         if !own().eq(reference.iter().copied()) {
             ensure!(
@@ -183,8 +188,8 @@ impl Loader<'_> {
 
     fn finish(self) -> Result<Variants> {
         let mut warnings = self.contigs.warnings(self.tally.elsewhere)?;
-        let population = self.builder.finish(self.calls.into_roster());
-        let tally = Tally { overlapping: count_overlaps(&population)?, ..self.tally };
+        let population = self.builder.finish(self.genome, self.calls.into_roster());
+        let tally = Tally { overlapping: count_overlaps(self.genome, &population)?, ..self.tally };
         let Tally { symbolic_alleles, unverified, .. } = tally;
         if symbolic_alleles > 0 {
             warnings.push(format!(

@@ -5,6 +5,7 @@ use std::ops::Range;
 use anyhow::{Context, Result};
 
 use super::{Population, Roster, StoredAllele, Variant};
+use crate::sequence::Genome;
 
 /// One ALT of a record.
 pub struct Alternative<'a> {
@@ -18,7 +19,8 @@ pub struct Alternative<'a> {
 pub struct PopulationBuilder(Population);
 
 impl PopulationBuilder {
-    /// Adds alternatives to the letters `reference`, which begin at the offset `start` of `record`.
+    /// Adds alternatives to the letters `reference`, which begin at the offset `start` of `record`,
+    /// and on a circle in its middle turn.
     /// `undecided` are those of their carriers that some phasing leaves with the reference.
     pub fn push(
         &mut self,
@@ -55,8 +57,12 @@ impl PopulationBuilder {
         Ok(())
     }
 
-    pub fn finish(mut self, roster: Roster) -> Population {
+    pub fn finish(mut self, genome: &Genome, roster: Roster) -> Population {
         let variants = &mut self.0.variants;
+        let site_count = variants.len();
+        if genome.is_unrolled() {
+            *variants = variants.iter().flat_map(|variant| in_each_turn(variant, genome)).collect();
+        }
         // Alleles are numbered as they came, so this keeps the file's order without a stable sort's copy.
         variants.sort_unstable_by_key(|variant| (variant.start, variant.first_allele));
         let mut reach = 0;
@@ -64,8 +70,17 @@ impl PopulationBuilder {
             reach = variant.offsets().end.max(reach);
             variant.reach = reach;
         }
-        Population { roster, ..self.0 }
+        Population { roster, site_count, ..self.0 }
     }
+}
+
+/// The copies share their alleles and genotypes. One that crosses the origin has no room in the last turn.
+fn in_each_turn(variant: &Variant, genome: &Genome) -> impl Iterator<Item = Variant> {
+    let (record, turn) =
+        (genome.record_around(variant.start), genome.middle_turn_around(variant.start).len());
+    let copies = [variant.start - turn, variant.start, variant.start + turn]
+        .map(|start| Variant { start, ..*variant });
+    copies.into_iter().filter(move |copy| copy.offsets().end <= record.end)
 }
 
 /// How many letters two alleles share at their start and at their end. An indel in a repeat ends up

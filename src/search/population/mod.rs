@@ -17,6 +17,7 @@ use genotypes::Genotypes;
 pub struct Population {
     /// By their start, and then in the order of their file.
     variants: Vec<Variant>,
+    site_count: usize,
     alleles: Vec<StoredAllele>,
     bases: Vec<u8>,
     genotypes: Genotypes,
@@ -96,6 +97,11 @@ impl Allele<'_> {
 impl Population {
     pub fn variants(&self) -> &[Variant] {
         &self.variants
+    }
+
+    /// The variants, with those on a circle counted once.
+    pub fn site_count(&self) -> usize {
+        self.site_count
     }
 
     /// The index of the first variant that starts at `offset` or later.
