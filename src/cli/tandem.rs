@@ -1,19 +1,22 @@
 //! `refrain tandem`.
 
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
 use clap::{Args, ValueEnum};
 use serde_json::{Value, json};
 
+use super::circular::CircularFlag;
 use super::common::{CommonFlags, parse_percent};
 use super::memory::MemoryFlag;
 use super::report::{Reporter, counted, grouped};
 use super::shard::ShardFlag;
 use super::usage_error;
 use crate::output::{RepeatFormat, RepeatWriter};
-use crate::tandem::{Model, Options, Summary, perfect_score, tandem};
+use crate::sequence::Genome;
+use crate::tandem::{Model, Options, Tally, perfect_score, tandem};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -69,6 +72,9 @@ pub struct Flags {
     format: Option<FormatFlag>,
 
     #[command(flatten)]
+    circular: CircularFlag,
+
+    #[command(flatten)]
     common: CommonFlags,
 
     #[command(flatten)]
@@ -112,23 +118,43 @@ pub fn run(flags: Flags) -> Result<()> {
             FormatFlag::Trf => RepeatFormat::Trf,
             FormatFlag::Text => RepeatFormat::Text,
         };
-        let genome = &genomes[0];
+        let (input, searched) = (&genomes[0], flags.circular.apply(genomes, reporter));
+        let genome = &searched[0];
         reporter.note(&describe_options(&options));
         warn_of_short_arrays(&options, reporter);
-        let allowance = flags.memory.budget(genomes).allow_without_index(Options::BYTES_PER_THREAD)?;
+        let mut budget = flags.memory.budget(genomes);
+        // The unrolled records, and the one that is being searched: its letters, and itself turned.
+        budget.held += if genome.is_unrolled() { 4 * genome.bytes() } else { 0 };
+        let allowance = budget.allow_without_index(Options::BYTES_PER_THREAD)?;
         let (shard, writer) = (flags.shard.announce(reporter), RepeatWriter::new(format, genome));
         let summary = flags.memory.confine(allowance, reporter, || {
             if shard.is_first() {
                 writer.write_header(output)?;
             }
-            tandem(genome, &options, shard.offsets(genome), &reporter.progress, |starts, repeats| {
-                writer.write(starts, repeats, output)
-            })
+            tandem(
+                genome,
+                &options,
+                same_bases(shard.offsets(input), input, genome),
+                &reporter.progress,
+                |starts, repeats| writer.write(starts, repeats, output),
+            )
         })?;
         reporter.record("parameters", parameters(&options));
         reporter.record("results", json!({ "repeats": summary.repeats, "bases": summary.bases }));
-        Ok(describe_result(summary, options.model, genome.offsets().len()))
+        Ok(describe_result(&summary, options.model, input.offsets().len()))
     })
+}
+
+/// The offsets of `searched` in which the repeats start that start at `offsets` of `input`.
+fn same_bases(offsets: Range<usize>, input: &Genome, searched: &Genome) -> Range<usize> {
+    let moved = |offset: usize| {
+        let records = input.records().zip(searched.records()).zip(searched.middle_turns());
+        let mut from_here = records.skip_while(|(((_, record), _), _)| record.end <= offset);
+        from_here.next().map_or(searched.offsets().end, |(((_, record), (_, unrolled)), turn)| {
+            if offset == record.start { unrolled.start } else { turn.start + offset - record.start }
+        })
+    };
+    moved(offsets.start)..moved(offsets.end)
 }
 
 impl Flags {
@@ -231,7 +257,7 @@ fn describe_options(options: &Options) -> String {
     parts.into_iter().flatten().collect::<Vec<_>>().join(", ")
 }
 
-fn describe_result(Summary { repeats, bases }: Summary, model: Model, input_bases: usize) -> String {
+fn describe_result(&Tally { repeats, bases, .. }: &Tally, model: Model, input_bases: usize) -> String {
     format!(
         "{} on {} bases, {:.2}% of the input",
         counted(repeats, if model == Model::Arrays { "array" } else { "repeat" }),

@@ -7,16 +7,20 @@
 //! - `perfect`, `columns`, `hamming` and `edit` are the definitions of Landau, Schmidt and Sokol,
 //!   and are complete: see [`exact`].
 //!
+//! In an unrolled genome a repeat starts in the middle turn, and is no longer than a turn.
+//!
 //! An unknown base matches nothing. What starts at an offset depends on the input and the options
 //! alone, so the results of adjacent ranges of offsets concatenate.
 
 mod arrays;
 mod exact;
+mod motif;
 mod options;
 mod repeat;
 mod scan;
 mod stack;
 mod stretch;
+mod tally;
 #[cfg(test)]
 mod tests;
 
@@ -28,17 +32,11 @@ pub use options::{Model, Options};
 pub use repeat::{Repeat, Shape, perfect_score};
 pub use scan::{Grid, Hits};
 pub use stack::{Cell, GAP};
+pub use tally::Tally;
 
 use crate::run::Progress;
 use crate::sequence::Genome;
 use stretch::Stretches;
-
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Summary {
-    pub repeats: usize,
-    /// Bases that lie in at least one of them.
-    pub bases: usize,
-}
 
 /// Hands the repeats that start in `starts` to `report`, ordered by start, end and period. Each
 /// batch comes with the offsets that its repeats start in, and these ranges tile `starts`.
@@ -48,19 +46,15 @@ pub fn tandem(
     starts: Range<usize>,
     progress: &Progress,
     mut report: impl FnMut(&Range<usize>, &[Repeat]) -> Result<()> + Send,
-) -> Result<Summary> {
+) -> Result<Tally> {
     if starts.is_empty() {
-        return Ok(Summary::default());
+        return Ok(Tally::default());
     }
     progress.begin("searching", starts.len());
     let stretches = Stretches::new(genome, options.longest_unknown_run());
-    let (mut summary, mut covered_to) = (Summary::default(), 0);
+    let mut tally = Tally::default();
     let consume = |chunk: &Range<usize>, repeats: Vec<Repeat>| {
-        for Repeat { offsets, .. } in &repeats {
-            summary.bases += offsets.end.saturating_sub(offsets.start.max(covered_to));
-            covered_to = covered_to.max(offsets.end);
-        }
-        summary.repeats += repeats.len();
+        repeats.iter().for_each(|repeat| tally.add(genome, &repeat.offsets));
         progress.advance(chunk.len());
         report(chunk, &repeats)
     };
@@ -68,5 +62,5 @@ pub fn tandem(
         Model::Arrays => arrays::search(&stretches, options, starts, consume)?,
         _ => exact::search(&stretches, options, starts, consume)?,
     }
-    Ok(summary)
+    Ok(tally)
 }

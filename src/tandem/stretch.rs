@@ -20,6 +20,15 @@ impl<'a> Stretches<'a> {
         Self { genome, offsets: records.without(&holes).iter().collect() }
     }
 
+    /// As [`Self::within`], but on a circle the overlap is with its middle turn, in which repeats start.
+    pub fn starts_within(&self, range: &Range<usize>) -> impl Iterator<Item = (Stretch<'a>, Range<usize>)> {
+        self.within(range).filter_map(|(stretch, overlap)| {
+            let turn = stretch.genome.middle_turn_around(overlap.start);
+            let starts = overlap.start.max(turn.start)..overlap.end.min(turn.end);
+            (!starts.is_empty()).then_some((stretch, starts))
+        })
+    }
+
     /// Each stretch that overlaps `range`, with the overlap.
     pub fn within(&self, range: &Range<usize>) -> impl Iterator<Item = (Stretch<'a>, Range<usize>)> {
         let Range { start, end } = *range;
@@ -45,6 +54,11 @@ impl<'a> Stretch<'a> {
 
     pub fn offsets(self) -> Range<usize> {
         self.start..self.end
+    }
+
+    /// Its length, or a turn of its circle if that is less.
+    pub fn longest_repeat(self) -> usize {
+        self.offsets().len().min(self.genome.middle_turn_around(self.start).len())
     }
 
     /// From `site` to the end of `bounds`, which lie within the stretch.

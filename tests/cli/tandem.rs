@@ -193,6 +193,33 @@ fn the_other_strand_has_the_same_repeats_mirrored() {
 }
 
 #[test]
+fn an_array_across_the_origin_is_one_line_in_every_format() {
+    let opened = [&ARRAY[40..], &Dna::new(1).random(100), &ARRAY[..40]].concat();
+    let records = [("plasmid", &opened[..]), ("empty", b""), ("ring", &b"CAG".repeat(20))];
+    let folder = Folder::with(&[("a.fa", &fasta(&records))]);
+    assert_eq!(
+        folder.output("tandem a.fa --circular --summary s.json"),
+        format!(
+            "{HEADER}plasmid\t142\t199\t7\t8.00\t96.49\t2\t100\tGATTACA\nring\t0\t60\t3\t20.00\t100.00\t0\t120\tCAG\n"
+        )
+    );
+    assert_eq!(folder.json("s.json")["results"]["bases"], 117);
+    let gff3 = folder.output("tandem a.fa --circular -f gff3");
+    assert!(
+        gff3.contains(
+            "\t1\t172\t.\t.\t.\tID=plasmid;Is_circular=true\nplasmid\trefrain\ttandem_repeat\t143\t199\t"
+        ),
+        "{gff3}"
+    );
+    let trf = folder.output("tandem a.fa --circular -f trf");
+    assert!(trf.contains(" GATTACAGATTACAGACTACAGATTACAGATTACAGATCTACAGATTACAGATTACA "), "{trf}");
+    assert!(folder.output("tandem a.fa --circular -f text").contains("\n193 GAT-TACA 199\n"));
+    for flags in ["-f gff3", "-f trf", "--model perfect -f gff3", "--model edit -l 30"] {
+        folder.shards_join(&format!("tandem a.fa --circular {flags}"), 5);
+    }
+}
+
+#[test]
 fn nothing_to_find_is_no_error() {
     let folder = Folder::with(&[
         ("a.fa", b">empty\n>one\nA\n>unknown\nNNNNNNNNNNNNNNNNNNNNNNNNNNNNNN\n"),

@@ -10,6 +10,13 @@ pub fn render_record(record: Span, out: &mut Vec<u8>) {
     append!(out, "##sequence-region ", Escaped(record.name), " 1 ", record.record_length, b'\n');
 }
 
+/// A feature may end beyond its record only if another says that the record is a circle.
+pub fn render_circle(record: Span, out: &mut Vec<u8>) {
+    let name = Escaped(record.name);
+    append_columns!(out, name, "refrain", "region", b'1', record.record_length, b'.', b'.', b'.', "");
+    append!(out, "ID=", name, ";Is_circular=true\n");
+}
+
 pub fn render(placed: &Placed, out: &mut Vec<u8>) {
     let Placed { genome, repeat, span } = placed;
     let (name, start) = (Escaped(span.name), span.start.one_based());

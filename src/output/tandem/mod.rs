@@ -58,14 +58,28 @@ impl<'a> RepeatWriter<'a> {
             RepeatFormat::Bed => bed::render,
             RepeatFormat::Gff3 => gff3::render,
             RepeatFormat::Text => text::render,
-            RepeatFormat::Trf => return self.write_trf(starts, repeats, output),
+            RepeatFormat::Trf => trf::render,
         };
-        batches(repeats, |repeat| repeat.offsets.len())
-            .try_for_each(|batch| output.write_records(batch, |repeat, out| render(&self.place(repeat), out)))
+        let render = |repeat: &Repeat, out: &mut Vec<u8>| render(&self.place(repeat), out);
+        match self.format {
+            RepeatFormat::Trf => self.write_with_records(starts, repeats, trf::render_record, render, output),
+            RepeatFormat::Gff3 if self.genome.is_unrolled() => {
+                self.write_with_records(starts, repeats, gff3::render_circle, render, output)
+            }
+            _ => batches(repeats, |repeat| repeat.offsets.len())
+                .try_for_each(|batch| output.write_records(batch, render)),
+        }
     }
 
-    /// A record's name belongs to the range that holds its first base.
-    fn write_trf(&self, starts: &Range<usize>, repeats: &[Repeat], output: &mut Output) -> Result<()> {
+    /// A record's own line belongs to the range that holds its first base.
+    fn write_with_records(
+        &self,
+        starts: &Range<usize>,
+        repeats: &[Repeat],
+        render_record: impl Fn(Span, &mut Vec<u8>) + Sync,
+        render: impl Fn(&Repeat, &mut Vec<u8>) + Sync,
+        output: &mut Output,
+    ) -> Result<()> {
         let before = |offset: usize| self.records.partition_point(|&first| first < offset);
         let names = self.records[before(starts.start)..before(starts.end)].iter().map(|&first| (first, None));
         let mut lines: Vec<_> =
@@ -73,8 +87,8 @@ impl<'a> RepeatWriter<'a> {
         lines.sort_by_key(|&(offset, _)| offset);
         batches(&lines, |(_, repeat)| repeat.map_or(0, |repeat| repeat.offsets.len())).try_for_each(|batch| {
             output.write_records(batch, |&(offset, repeat), out| match repeat {
-                Some(repeat) => trf::render(&self.place(repeat), out),
-                None => trf::render_record(self.record(offset), out),
+                Some(repeat) => render(repeat, out),
+                None => render_record(self.record(offset), out),
             })
         })
     }

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::{Array, is_same_period};
+use super::array::{Array, is_same_period};
 use crate::sequence::WORD;
 use crate::tandem::stretch::Stretch;
 

@@ -64,19 +64,20 @@ impl<'a> Finder<'a> {
     /// The arrays within `stretch`, in order. Many of them may tell the same.
     pub fn find(&mut self, stretch: Stretch) -> Vec<Array> {
         let mut arrays = Vec::new();
-        for level in 0..self.grids.partition_point(|grid| grid.periods.start < stretch.offsets().len()) {
+        let longest = (stretch.longest_repeat() as f64 / Options::MIN_COPIES) as usize;
+        for level in 0..self.grids.partition_point(|grid| grid.periods.start <= longest) {
             Level::best().vectorize(
                 #[inline(always)]
-                || self.find_level(stretch, level, &mut arrays),
+                || self.find_level(stretch, level, longest, &mut arrays),
             );
-            arrays.sort_by_key(|array| (array.start, array.offsets().end, array.period()));
+            arrays.sort_by_key(Array::rank);
         }
         arrays
     }
 
     /// `arrays` holds those of the earlier levels, in order.
     #[inline(always)]
-    fn find_level(&mut self, stretch: Stretch, level: usize, arrays: &mut Vec<Array>) {
+    fn find_level(&mut self, stretch: Stretch, level: usize, longest: usize, arrays: &mut Vec<Array>) {
         let Self { options, grids, hits, grower } = self;
         let (grid, genome) = (&grids[level], stretch.genome);
         let (mut ahead, mut claims) = (0..arrays.len(), Claims::default());
@@ -92,7 +93,7 @@ impl<'a> Finder<'a> {
                 if claims.explain_all(&grid.periods) {
                     continue;
                 }
-                for period in periods {
+                for period in periods.take_while(|&period| period <= longest) {
                     if claims.explain(stretch, period) {
                         continue;
                     }

@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::Array;
 use super::align::{UnitAligner, Wrapped};
+use super::array::{Array, best_runs};
 use super::consensus::{primitive_root, vote};
-use crate::extend::{Cigar, Counts, Op, Run, Scores};
+use crate::extend::{Cigar, Counts, Op, Scores};
 use crate::tandem::Options;
 use crate::tandem::repeat::{Fit, SCORES};
 use crate::tandem::stretch::Stretch;
@@ -96,7 +96,8 @@ impl<'a> Grower<'a> {
         let period = array.period() as i64;
         counts.target_bases as f64 / period as f64 >= Options::MIN_COPIES
             && 100 * array.evidence() >= (EVIDENCE_BY_SCORE * min_score).max(EVIDENCE_BY_PERIOD * period)
-            && (counts.score >= min_score + SCORE_MARGIN || best_runs(cigar, &STRICT).1 >= min_score)
+            && (counts.score >= min_score + SCORE_MARGIN
+                || best_runs(cigar, |run| STRICT.of(run)).1 >= min_score)
     }
 
     fn letters(&mut self, stretch: Stretch, offsets: Range<usize>) -> &[u8] {
@@ -106,29 +107,12 @@ impl<'a> Grower<'a> {
     }
 }
 
-/// The consecutive runs that score most, and their score.
-fn best_runs(runs: &[Run], scores: &Scores) -> (Range<usize>, i64) {
-    let (mut best, mut first, mut score) = ((0..0, 0), 0, 0);
-    for (index, &run) in runs.iter().enumerate() {
-        score += scores.of(run);
-        if score <= 0 {
-            (first, score) = (index + 1, 0);
-        } else if score > best.1 {
-            best = (first..index + 1, score);
-        }
-    }
-    best
-}
-
 /// The alignment had to pass its origin, which may be no part of the array.
-fn best_part(Wrapped { start, phase, mut cigar }: Wrapped, mut consensus: Vec<u8>) -> Array {
-    let (best, _) = best_runs(&cigar, &SCORES);
+fn best_part(Wrapped { start, phase, mut cigar }: Wrapped, unit: Vec<u8>) -> Array {
+    let (best, _) = best_runs(&cigar, |run| SCORES.of(run));
     let skipped = Counts::of(&cigar[..best.start], &SCORES);
     if best.len() < cigar.len() {
         cigar = Cigar::from(&cigar[best]);
     }
-    let column = (phase + skipped.target_bases as usize) % consensus.len();
-    consensus.rotate_left(column);
-    let fit = Fit { counts: Counts::of(&cigar, &SCORES), consensus, cigar };
-    Array { start: start + skipped.query_bases as usize, fit }
+    Array::new(start + skipped.query_bases as usize, cigar, unit, phase + skipped.target_bases as usize)
 }

@@ -8,6 +8,8 @@
 //! hits, and [`select`] drops those that tell nothing new. Threads share the work by [`territories`].
 
 mod align;
+mod array;
+mod circles;
 mod claims;
 mod consensus;
 mod finder;
@@ -22,10 +24,10 @@ use std::ops::Range;
 
 use anyhow::Result;
 
-use super::repeat::{Fit, Shape};
 use super::stretch::{Stretch, Stretches};
-use super::{Options, Repeat, perfect_score};
+use super::{Options, Repeat};
 use crate::run::map_in_order;
+use array::Array;
 use finder::Finder;
 
 pub fn search(
@@ -34,51 +36,25 @@ pub fn search(
     starts: Range<usize>,
     mut consume: impl FnMut(&Range<usize>, Vec<Repeat>) -> Result<()> + Send,
 ) -> Result<()> {
+    if stretches.genome.is_unrolled() {
+        return circles::search(stretches.genome, options, starts, consume);
+    }
     let wanted = |territory: &Range<usize>| territory.start.max(starts.start)..territory.end.min(starts.end);
     map_in_order(
         &territories::overlapping(stretches, options, &starts),
         || Finder::new(options),
         |finder, territory| {
-            let (mut arrays, wanted) = (Vec::new(), wanted(territory));
-            for (_, bounds) in stretches.within(territory) {
-                let found = finder.find(Stretch::new(stretches.genome, bounds));
-                arrays.extend(select::distinct(found).map(Repeat::from));
-            }
-            arrays.retain(|array| wanted.contains(&array.offsets.start) && options.admits(array));
+            let arrays = lines_within(stretches, territory, finder).into_iter().map(Repeat::from);
             arrays
+                .filter(|array| wanted(territory).contains(&array.offsets.start) && options.admits(array))
+                .collect()
         },
         |territory, arrays| consume(&wanted(territory), arrays),
     )
 }
 
-/// Becomes a [`Repeat`] if it is selected.
-struct Array {
-    start: usize,
-    fit: Fit,
-}
-
-impl Array {
-    fn offsets(&self) -> Range<usize> {
-        self.start..self.start + self.fit.counts.query_bases as usize
-    }
-
-    fn period(&self) -> usize {
-        self.fit.consensus.len()
-    }
-
-    fn evidence(&self) -> i64 {
-        self.fit.counts.score - perfect_score(self.period())
-    }
-}
-
-impl From<Array> for Repeat {
-    fn from(array: Array) -> Self {
-        let (offsets, period, errors) = (array.offsets(), array.period(), array.fit.counts.edits() as usize);
-        Self { offsets, period, errors, shape: Shape::Array(Box::new(array.fit)) }
-    }
-}
-
-/// Indels make one array show at periods that differ a little.
-fn is_same_period(a: usize, b: usize) -> bool {
-    a.abs_diff(b) <= a.min(b) / 16
+/// In order.
+fn lines_within(stretches: &Stretches, territory: &Range<usize>, finder: &mut Finder) -> Vec<Array> {
+    let within = stretches.within(territory).map(|(_, bounds)| Stretch::new(stretches.genome, bounds));
+    within.flat_map(|stretch| select::distinct(finder.find(stretch))).collect()
 }

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::{Array, is_same_period};
+use super::array::{Array, is_same_period};
 use crate::tandem::perfect_score;
 
 /// An array that has no more of its bases to itself is told by others.

@@ -5,6 +5,7 @@
 //! whose copies cannot miss that grid. A vector [`scan`](super::scan) spares most anchors and periods
 //! their extensions, and is never wrong to.
 
+mod circles;
 mod columns;
 mod lines;
 #[cfg(test)]
@@ -23,6 +24,7 @@ use super::stretch::{Stretch, Stretches};
 use super::{Grid, Hits, Model, Options, Repeat};
 use crate::run::{chunks, map_in_order};
 use crate::simd::Level;
+use perfect::with_long_periods;
 
 pub fn search(
     stretches: &Stretches,
@@ -30,21 +32,26 @@ pub fn search(
     starts: Range<usize>,
     consume: impl FnMut(&Range<usize>, Vec<Repeat>) -> Result<()> + Send,
 ) -> Result<()> {
-    let long_periods = match options.model {
-        Model::Perfect => perfect::with_long_periods(stretches, options, &starts),
-        _ => Vec::new(),
+    let tasks = |range: &Range<usize>| {
+        stretches
+            .starts_within(range)
+            .map(|(stretch, starts)| Task { stretch, options, starts })
+            .collect::<Vec<_>>()
     };
-    let lowercase = stretches.genome.lowercase();
+    let (genome, long_periods) = (stretches.genome, with_long_periods(tasks(&starts).into_iter()));
+    let lowercase = genome.lowercase();
     let produce = |hits: &mut Hits, chunk: &Range<usize>| {
         let before = |offset: usize| long_periods.partition_point(|repeat| repeat.offsets.start < offset);
         let mut repeats = long_periods[before(chunk.start)..before(chunk.end)].to_vec();
-        for (stretch, starts) in stretches.within(chunk) {
-            let task = Task { stretch, options, starts };
-            match options.model {
-                Model::Perfect => perfect::find(&task, hits, &mut repeats),
-                Model::Columns => columns::find(&task, hits, &mut repeats),
-                _ => single::find(&task, hits, &mut repeats),
+        for task in tasks(chunk) {
+            let first = repeats.len();
+            find(&task, hits, &mut repeats);
+            if genome.is_unrolled() {
+                circles::close(&task, hits, &mut repeats, first);
             }
+        }
+        if genome.is_unrolled() {
+            repeats.iter_mut().for_each(|repeat| circles::cut_to_one_turn(genome, repeat));
         }
         repeats.retain(|repeat| {
             options.admits(repeat)
@@ -57,7 +64,16 @@ pub fn search(
     map_in_order(&chunks(starts, options.chunk), Hits::default, produce, consume)
 }
 
+fn find(task: &Task, hits: &mut Hits, repeats: &mut Vec<Repeat>) {
+    match task.options.model {
+        Model::Perfect => perfect::find(task, hits, repeats),
+        Model::Columns => columns::find(task, hits, repeats),
+        _ => single::find(task, hits, repeats),
+    }
+}
+
 /// To find the repeats that start in one part of a stretch.
+#[derive(Clone)]
 struct Task<'a> {
     stretch: Stretch<'a>,
     options: &'a Options,
@@ -68,6 +84,8 @@ impl Task<'_> {
     /// From `first` up to the longest that is wanted and has room for two copies.
     fn periods_from(&self, first: usize) -> Range<usize> {
         let room = (self.stretch.end - self.starts.start + self.options.max_errors) / 2;
+        let is_circle = self.stretch.genome.is_unrolled();
+        let room = if is_circle { room.min(self.stretch.longest_repeat() / 2) } else { room };
         first..room.min(self.options.max_period) + 1
     }
 

@@ -12,8 +12,8 @@ use crate::run::chunks;
 use crate::simd::Level;
 use crate::tandem::repeat::Shape;
 use crate::tandem::scan::levels;
-use crate::tandem::stretch::{Stretch, Stretches};
-use crate::tandem::{Hits, Options, Repeat};
+use crate::tandem::stretch::Stretch;
+use crate::tandem::{Hits, Model, Repeat};
 
 /// The repeats whose period is shorter than a chunk.
 pub fn find(task: &Task, hits: &mut Hits, repeats: &mut Vec<Repeat>) {
@@ -25,10 +25,10 @@ pub fn find(task: &Task, hits: &mut Hits, repeats: &mut Vec<Repeat>) {
 
 /// The others, which are few, ordered by start. Many chunks share each of their anchors, and would
 /// all repeat its work.
-pub fn with_long_periods(stretches: &Stretches, options: &Options, starts: &Range<usize>) -> Vec<Repeat> {
+pub fn with_long_periods<'a>(tasks: impl Iterator<Item = Task<'a>>) -> Vec<Repeat> {
     let mut work = Vec::new();
-    for (stretch, starts) in stretches.within(starts) {
-        let task = Task { stretch, options, starts };
+    for task in tasks.filter(|task| task.options.model == Model::Perfect) {
+        let options = task.options;
         for periods in levels(task.periods_from(options.min_period.max(options.chunk))) {
             let step = grid_without_gaps(periods.clone(), 0).step;
             let parts = chunks(task.starts.clone(), step).into_iter();
