@@ -6,6 +6,7 @@ use anyhow::Result;
 use clap::{Args, ValueEnum};
 use serde_json::json;
 
+use super::circular::CircularFlag;
 use super::common::{CommonFlags, PairInputs, StrandFlag};
 use super::memory::MemoryFlag;
 use super::report::{Reporter, counted};
@@ -15,7 +16,7 @@ use crate::exact::{MIN_LENGTH, Match, Options, Overrides, Plan, exact};
 use crate::output::{MummerWriter, Output, PairFormat};
 use crate::run::Shard;
 use crate::seed::Steps;
-use crate::sequence::{Inputs, Runs};
+use crate::sequence::{Genome, Inputs, Runs};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -55,6 +56,9 @@ pub struct Flags {
     format: Option<FormatFlag>,
 
     #[command(flatten)]
+    circular: CircularFlag,
+
+    #[command(flatten)]
     common: CommonFlags,
 
     #[command(flatten)]
@@ -83,8 +87,10 @@ pub fn run(flags: Flags) -> Result<()> {
     options.overrides.check(options.min_length).map_err(usage_error)?;
     flags.common.run(flags.memory, &flags.inputs.paths()?, |genomes, output, reporter| {
         let format = flags.common.format(flags.format, reporter);
+        let (genomes, mut budget) = (&*flags.circular.apply(genomes, reporter), flags.memory.budget(genomes));
+        budget.held += genomes.iter().filter(|genome| genome.is_unrolled()).map(Genome::bytes).sum::<usize>();
         let inputs = Inputs::new(&genomes[0], genomes.get(1));
-        let plan = Plan::new(inputs, options, flags.memory.budget(genomes))?;
+        let plan = Plan::new(inputs, options, budget)?;
         describe_plan(&plan, reporter);
         let shard = flags.shard.announce(reporter);
         let count = flags.memory.confine(plan.allowance, reporter, || match format {

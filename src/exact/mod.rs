@@ -9,6 +9,10 @@
 //! with another, coprime to it, so the samples coincide on every diagonal once in the product of
 //! the steps. A match long enough to hold a tag at any such place is found through that tag.
 
+#[cfg(test)]
+pub mod circle_fixtures;
+mod circles;
+mod diagonal;
 mod gauge;
 mod lengths;
 mod plan;
@@ -25,6 +29,7 @@ use anyhow::Result;
 use bytemuck::{Pod, Zeroable};
 use rayon::prelude::*;
 
+pub use diagonal::Diagonal;
 pub use gauge::Overrides;
 pub use plan::{MIN_LENGTH, Options, Plan};
 pub use unmasked::has_unmasked_columns;
@@ -32,6 +37,7 @@ pub use unmasked::has_unmasked_columns;
 use crate::extend::{Cell, Cigar, Counts, Op, Pair, Run, Scores};
 use crate::run::{Progress, Spill, merge_sorted, search_in_chunks};
 use crate::sequence::{Inputs, Runs, Site, offsets_of};
+use circles::Circles;
 use scan::{Scanner, TagIndex};
 use unique::UniqueFilter;
 
@@ -95,6 +101,11 @@ pub fn exact(inputs: Inputs, plan: &Plan, starts: &Runs, progress: &Progress, re
                 .collect::<Vec<_>>(),
         )
     };
+    if inputs.query.is_unrolled() {
+        let mut circles = Circles::new(inputs, plan.options, starts);
+        every_match(inputs, plan, &circles.scope(), progress, &mut |matches| circles.add(matches, report))?;
+        return circles.release(Site::MAX, report);
+    }
     if !unique {
         return every_match(inputs, plan, starts, progress, report);
     }
@@ -110,14 +121,13 @@ fn every_match(
     progress: &Progress,
     report: Report,
 ) -> Result<()> {
+    let Some(searched) = starts.iter().reduce(|first, later| first.start..later.end) else { return Ok(()) };
     let search = |block: &Range<usize>, report: Report| {
         let index = TagIndex::build(inputs, plan, block.clone())?;
-        let scan = |scanner: &mut Scanner, chunk: &Range<usize>| Ok(scanner.scan(chunk.clone()));
-        starts.iter().try_for_each(|starts| {
-            search_in_chunks(starts, plan.chunk, progress, &|| Scanner::new(&index), &scan, report)
-        })
+        let scan = |scanner: &mut Scanner, chunk: &Range<usize>| Ok(scanner.scan(chunk.clone(), starts));
+        search_in_chunks(searched.clone(), plan.chunk, progress, &|| Scanner::new(&index), &scan, report)
     };
-    progress.begin("searching", plan.blocks.len() * starts.total());
+    progress.begin("searching", plan.blocks.len() * searched.len());
     if let [only] = &plan.blocks[..] {
         return search(only, report);
     }

@@ -54,7 +54,7 @@ impl Plan {
             ((budget.index_bytes(BYTES_PER_THREAD) as f64 / BYTES_PER_SAMPLE) as usize).clamp(1, MAX_SAMPLES);
         let workload = Workload {
             target_bases: inputs.target.offsets().end as f64,
-            query_bases: inputs.query.offsets().end as f64,
+            query_bases: (inputs.query.offsets().end / inputs.query.turns()) as f64,
             match_chance: Background::of(inputs).matched,
             block_samples: block_samples as f64,
         };

@@ -122,23 +122,24 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// The matches that start at `starts`, in order.
-    pub fn scan(&mut self, starts: Range<usize>) -> Result<Vec<Match>, Crowded> {
+    /// The matches that start at those of `starts` that lie in `chunk`, in order.
+    pub fn scan(&mut self, chunk: Range<usize>, starts: &Runs) -> Result<Vec<Match>, Crowded> {
         let Plan { gauge, max_chunk_matches, .. } = *self.index.plan;
-        let pivots = starts.start + gauge.reach()..starts.end + gauge.reach() + gauge.period();
-        let samples = samples_in(pivots, gauge.steps.query);
-        self.starts = starts;
         self.matches.clear();
-        for batch in chunks(samples.clone(), BATCH) {
-            self.start_batch(batch.clone());
-            while !self.walkers.is_empty() {
-                Level::best().vectorize(
-                    #[inline(always)]
-                    || self.walk_one_link(batch.start),
-                );
-                if self.matches.len() > max_chunk_matches && self.starts.len() > 1 {
-                    let covered = (batch.end - samples.start) * gauge.steps.query;
-                    return Err(Crowded(covered.min(self.starts.len()).div_ceil(4)));
+        for starts in starts.within(chunk.clone()) {
+            let pivots = starts.start + gauge.reach()..starts.end + gauge.reach() + gauge.period();
+            self.starts = starts;
+            for batch in chunks(samples_in(pivots, gauge.steps.query), BATCH) {
+                self.start_batch(batch.clone());
+                while !self.walkers.is_empty() {
+                    Level::best().vectorize(
+                        #[inline(always)]
+                        || self.walk_one_link(batch.start),
+                    );
+                    if self.matches.len() > max_chunk_matches && chunk.len() > 1 {
+                        let covered = batch.end * gauge.steps.query - chunk.start;
+                        return Err(Crowded(covered.min(chunk.len()).div_ceil(4)));
+                    }
                 }
             }
         }
@@ -216,10 +217,12 @@ impl<'a> Scanner<'a> {
         self.walkers.retain(|walker| !walker.link.is_end());
     }
 
-    /// Whether each pair comes once. Uniqueness must be judged from both its copies.
+    /// Whether each pair comes once. Uniqueness must be judged from both its copies, and on a circle
+    /// the copy that starts earlier may lie later.
     #[inline(always)]
     fn is_one_sided(&self) -> bool {
-        self.index.inputs.is_self_comparison() && !self.index.plan.options.unique
+        let TagIndex { inputs, plan, .. } = *self.index;
+        inputs.is_self_comparison() && !plan.options.unique && !inputs.query.is_unrolled()
     }
 
     /// Keeps the match around `hit`, if this is its leftmost hit and it is wanted.

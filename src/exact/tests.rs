@@ -1,3 +1,5 @@
+mod circles;
+
 use proptest::prelude::*;
 
 use super::*;

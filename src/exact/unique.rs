@@ -69,14 +69,14 @@ impl<'a> UniqueFilter<'a> {
 
 /// Keeps the matches whose stretch on one side lies in no other's.
 #[derive(Default)]
-struct Outermost {
-    kept: Vec<Match>,
+pub struct Outermost {
+    pub kept: Vec<Match>,
     furthest_end: Option<Site>,
 }
 
 impl Outermost {
     /// Takes the matches in the order of their `start`.
-    fn add(&mut self, found: Match, start: impl Fn(&Match) -> Site) {
+    pub fn add(&mut self, found: Match, start: impl Fn(&Match) -> Site) {
         self.kept.pop_if(|last| start(last) == start(&found) && last.length <= found.length);
         let end = Some(start(&found) + found.length);
         if end > self.furthest_end {
