@@ -13,6 +13,8 @@ from .genomes import whole_or_nothing
 
 THREADS = 2
 USAGE_STATUS = 2
+# Debian's TRF ends so when it has written all its results.
+TRF_STATUS = 253
 RELEASE_BUILD = Path(__file__).parents[2] / "target/release/refrain"
 
 
@@ -73,6 +75,6 @@ def run_peer(cache: Path, command: str, *inputs: Path) -> Path:
             for path in inputs:
                 shutil.copy(path, folder)
             run = subprocess.run(command, shell=True, cwd=folder, stdout=out, stderr=subprocess.PIPE, text=True)
-            if run.returncode != 0:
+            if run.returncode != 0 and (program, run.returncode) != ("trf", TRF_STATUS):
                 sys.exit(f"{command} failed:\n{run.stderr[-1000:]}")
     return output

@@ -132,6 +132,11 @@ impl<'a> Diagonal<'a> {
         self.mirror_image(columns.clone()).query < self.query.site(columns.start)
     }
 
+    /// Whether the columns are a hairpin, read from end to end.
+    pub fn is_own_mirror_image(&self, columns: Range<i64>) -> bool {
+        self.is_within_one_record() && self.mirror_image(columns.clone()) == self.stretch(columns)
+    }
+
     /// The columns from `from` on that do not match.
     #[inline(always)]
     pub fn mismatches(&self, from: i64) -> Mismatches<'_> {

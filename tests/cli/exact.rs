@@ -60,21 +60,41 @@ fn any_sound_gauge_gives_the_same_matches_and_no_other_is_taken() {
 }
 
 #[test]
-fn guaranteed_finds_a_pair_whose_mismatches_are_evenly_spread() {
-    let original = Dna::new(2).random(1000);
-    let mut copy = original.clone();
-    copy.iter_mut().skip(47).step_by(48).for_each(|base| *base = if *base == b'A' { b'C' } else { b'A' });
-    let folder = Folder::with(&[("in.fa", &fasta(&[("a", &original), ("b", &copy)]))]);
-    let output = folder.same_output_everywhere("find in.fa --guaranteed -l 1000 --min-identity 98 -f bedpe");
-    assert_eq!(output, "a\t0\t1000\tb\t0\t1000\tdirect\t98.00\t+\t+\n");
-    assert_eq!(folder.output("find in.fa --guaranteed -l 1000 --min-identity 98.1"), "");
+fn a_match_across_the_origin_is_one_line_in_every_format() {
+    let mut dna = Dna::new(2);
+    let repeat = dna.random(160);
+    let circle =
+        [&repeat[80..], b"N", &dna.random(500), b"N", &reverse_complement(&repeat), b"N", &repeat[..80]]
+            .concat();
+    let folder = Folder::with(&[("c.fa", &fasta(&[("c", &circle)])), ("r.fa", &fasta(&[("r", &repeat)]))]);
+    assert_eq!(folder.output("exact c.fa"), "");
+    for flags in ["", "--unique", "-l 50"] {
+        assert_eq!(
+            folder.same_output_everywhere(&format!("exact c.fa --circular {flags}")),
+            "c\t823\t582\t742\t-\tc\t823\t743\t903\t160\t160\t255\tNM:i:0\tAS:i:320\tcg:Z:160=\n"
+        );
+    }
+    assert_eq!(
+        folder.output("exact r.fa c.fa --circular -f bedpe --strand forward"),
+        "c\t743\t903\tr\t0\t160\tdirect\t100.00\t+\t+\n"
+    );
+    assert_eq!(
+        folder.output("exact r.fa c.fa --circular -f mummer"),
+        "> c\n  r         1       744       160\n> c Reverse\n  r         1       742       160\n"
+    );
+    for format in ["paf", "mummer"] {
+        folder.shards_join(&format!("exact r.fa c.fa --circular -f {format}"), 13);
+    }
+    folder.refuses("exact c.fa --circular --region c:1-100", 2, &["--region"]);
 }
 
 #[test]
-fn guaranteed_refuses_what_it_cannot_promise() {
-    let folder = Folder::with(&[]);
-    folder.refuses("find REAL --guaranteed --min-identity 80", 2, &["try -l 100 --min-identity 92.6"]);
-    folder.output("find REAL --guaranteed -l 100 --min-identity 92.6");
-    folder.refuses("find REAL --guaranteed -l 1000 --min-identity 98 -K 7,8", 2, &["not 47"]);
-    folder.refuses("find REAL --guaranteed --min-identity 98 --max-copies 5", 2, &["--max-copies"]);
+fn a_plasmid_matches_its_rotation_once_and_its_dimer_twice() {
+    let plasmid = Dna::new(3).random(500);
+    let rotated = [&plasmid[200..], &plasmid[..200]].concat();
+    let others = fasta(&[("rotated", &rotated), ("dimer", &rotated.repeat(2))]);
+    let folder = Folder::with(&[("p.fa", &fasta(&[("p", &plasmid)])), ("others.fa", &others)]);
+    let output = folder.output("exact p.fa others.fa --circular -f bedpe");
+    let stretches: Vec<_> = table(&output).iter().map(|row| row[..6].join(" ")).collect();
+    assert_eq!(stretches, ["rotated 0 500 p 200 700", "dimer 300 800 p 0 500", "dimer 800 1300 p 0 500"]);
 }

@@ -6,6 +6,7 @@ mod dotplot;
 mod exact;
 mod fasta;
 mod find;
+mod guaranteed;
 mod harness;
 mod manuals;
 mod mask;

@@ -12,15 +12,15 @@ use crate::cli::usage_error;
 use crate::exact::{MIN_LENGTH, Overrides};
 use crate::extend::Alignment;
 use crate::find::Options;
-use crate::find::guaranteed::{self, Bounds, Plan};
+use crate::find::guaranteed::{self, Bounds, Plan, practical_run};
 use crate::run::Budget;
 use crate::sequence::Inputs;
 
 #[derive(Args, Clone, Copy)]
 pub struct GuaranteedFlag {
-    /// Miss no gapless pair of the least length and identity, which must be high; implies no gaps and
-    /// no thinning
-    #[arg(long, conflicts_with_all = ["preset", "max_edits", "evalue", "max_copies", "seeds", "xdrop"], help_heading = "What to report")]
+    /// Miss no gapless pair that meets -l, --min-identity and -D, which must be strict for a large
+    /// input; implies no gaps and no thinning
+    #[arg(long, conflicts_with_all = ["preset", "evalue", "max_copies", "seeds", "xdrop"], help_heading = "What to report")]
     guaranteed: bool,
 }
 
@@ -39,10 +39,12 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     fn new(options: &'a Options, memory: MemoryFlag) -> Result<Self> {
-        let bounds =
-            Bounds { min_length: options.min_length.unwrap_or(1), min_identity: options.min_identity };
-        bounds.check(MIN_LENGTH)?;
-        Overrides { steps: options.steps, tag_length: None }.check(bounds.exact_run())?;
+        let bounds = Bounds {
+            min_length: options.min_length.unwrap_or(1),
+            min_identity: options.min_identity,
+            max_mismatches: options.max_edits,
+        };
+        Overrides { steps: options.steps, tag_length: None }.check(bounds.exact_run().max(1))?;
         Ok(Self { options, bounds, memory })
     }
 
@@ -55,6 +57,11 @@ impl<'a> Search<'a> {
         reporter: &Reporter,
         write: impl FnMut(&[Alignment]) -> Result<()> + Send,
     ) -> Result<()> {
+        // Bounds that only a small input can afford are wrong usage on any other.
+        let is_usage = self.bounds.exact_run() < MIN_LENGTH;
+        self.bounds
+            .check(practical_run(inputs))
+            .map_err(|error| if is_usage { usage_error(error) } else { error })?;
         let (plan, progress) = (Plan::new(inputs, self.options, self.bounds, budget)?, &reporter.progress);
         describe(&plan, reporter);
         self.memory.confine(plan.exact.allowance, reporter, || {
@@ -64,11 +71,12 @@ impl<'a> Search<'a> {
 }
 
 fn describe(plan: &Plan, reporter: &Reporter) {
-    let (Bounds { min_length, min_identity }, run) = (plan.bounds, plan.bounds.exact_run());
-    reporter.note(&format!("every gapless pair of length {min_length} and identity {min_identity}% holds an exact run of {run} bases"));
+    let (Bounds { min_length, min_identity, max_mismatches }, run) = (plan.bounds, plan.bounds.exact_run());
+    let limit = max_mismatches.map_or(String::new(), |limit| format!(", with at most {limit} mismatches,"));
+    reporter.note(&format!("every gapless pair of length {min_length} and identity {min_identity}%{limit} holds an exact run of {run} bases"));
     crate::cli::exact::describe_plan(&plan.exact, reporter);
     reporter.record(
         "parameters",
-        json!({ "min_length": min_length, "min_identity": min_identity, "exact_run": run }),
+        json!({ "min_length": min_length, "min_identity": min_identity, "max_edits": max_mismatches, "exact_run": run }),
     );
 }

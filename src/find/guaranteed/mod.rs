@@ -1,12 +1,15 @@
 //! `find --guaranteed`: gapless pairs, with none missed.
 //!
-//! For every gapless pair of the least length and identity, a line that has both lies on its
-//! diagonal and overlaps it. Such a pair holds one of under twice the least length, which holds a
-//! long exact run; `exact` finds that run; the *island* around it holds the short pair; and the
-//! island is searched until no pair is left that overlaps no line.
+//! For every gapless pair within the bounds, a line that is within them too lies on its diagonal and
+//! overlaps it. Such a pair holds one of under twice the least length, which holds a long exact run;
+//! `exact` finds that run; the *island* around it holds the short pair; and the island is searched
+//! until no pair is left that overlaps no line.
 
 mod bounds;
+mod circles;
+mod columns;
 mod islands;
+mod select;
 #[cfg(test)]
 mod tests;
 
@@ -15,7 +18,7 @@ use std::ops::Range;
 use anyhow::Result;
 use rayon::prelude::*;
 
-pub use bounds::Bounds;
+pub use bounds::{Bounds, practical_run};
 
 use super::Options;
 use super::backlog::Backlog;
@@ -36,8 +39,8 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// `bounds` have passed their check.
     pub fn new(inputs: Inputs, options: &Options, bounds: Bounds, budget: Budget) -> Result<Self> {
-        bounds.check(bounds::practical_run(inputs))?;
         let runs = exact::Options {
             min_length: bounds.exact_run(),
             overrides: Overrides { steps: options.steps, tag_length: None },
@@ -64,20 +67,31 @@ pub fn find(
     progress: &Progress,
     mut report: impl FnMut(&[Alignment]) -> Result<()> + Send,
 ) -> Result<()> {
-    let (islands, reach) = (Islands::new(inputs, plan, starts.start), plan.bounds.reach());
+    let (query, islands, reach) =
+        (inputs.query, Islands::new(inputs, plan, starts.start), plan.bounds.reach());
     let is_wanted = |line: &Alignment| {
         let columns =
             Match { query: line.start.query, length: line.counts.columns, target: line.start.target };
         starts.contains(&(line.start.query as usize))
             && (!plan.skip_lowercase || has_unmasked_columns(inputs, columns, plan.bounds.exact_run()))
     };
+    // On a circle, a run may give a line that starts anywhere in its record.
+    let run_starts = match query.is_unrolled() {
+        true => {
+            query.middle_turns().filter(|turn| turn.start < starts.end && starts.start < turn.end).collect()
+        }
+        false => Runs::of(starts.start..query.offsets().end.min(starts.end + reach)),
+    };
+    let earliest_line = |run: &Match| match query.is_unrolled() {
+        true => query.record_around(run.query as usize).start as Site,
+        false => run.query - reach as Site,
+    };
     let mut backlog = Backlog::new(plan.scores, plan.backlog_bytes);
-    let run_starts = starts.start..inputs.query.offsets().end.min(starts.end + reach);
-    exact(inputs, &plan.exact, &Runs::of(run_starts), progress, &mut |runs| {
+    exact(inputs, &plan.exact, &run_starts, progress, &mut |runs| {
         backlog
             .pairs()
             .par_extend(runs.par_iter().flat_map_iter(|&run| islands.lines(run)).filter(is_wanted));
-        runs.last().map_or(Ok(()), |last| backlog.release(last.query - reach as Site, |lines| report(&lines)))
+        runs.last().map_or(Ok(()), |last| backlog.release(earliest_line(last), |lines| report(&lines)))
     })?;
     backlog.release(Site::MAX, |lines| report(&lines))
 }

@@ -1,3 +1,5 @@
+mod circles;
+
 use proptest::prelude::*;
 
 use super::*;
@@ -17,11 +19,13 @@ fn run(inputs: Inputs, plan: &Plan, shard_count: usize) -> Vec<Alignment> {
     lines
 }
 
-/// Checks that every line is a pair, and that every pair overlaps a line. Returns how many pairs there are.
-fn check_guarantee(inputs: Inputs, bounds: Bounds, lines: &[Alignment]) -> usize {
-    let passes = |matches: usize, length: usize| {
-        length >= bounds.min_length && 100.0 * matches as f64 >= bounds.min_identity * length as f64
-    };
+fn is_pair(bounds: Bounds, matches: usize, length: usize) -> bool {
+    length >= bounds.min_length
+        && 100.0 * matches as f64 >= bounds.min_identity * length as f64
+        && bounds.max_mismatches.is_none_or(|limit| length - matches <= limit)
+}
+
+fn check_lines_are_pairs(inputs: Inputs, bounds: Bounds, lines: &[Alignment]) {
     assert!(lines.is_sorted_by_key(|line| line.start.query));
     for line in lines {
         let pair = line.as_pair();
@@ -30,13 +34,21 @@ fn check_guarantee(inputs: Inputs, bounds: Bounds, lines: &[Alignment]) -> usize
             &inputs.query.letters(pair.query_sites()),
             &inputs.target.letters(pair.target_sites()),
         );
-        assert!(passes(line.counts.matches as usize, line.counts.columns as usize));
+        assert!(is_pair(bounds, line.counts.matches as usize, line.counts.columns as usize));
         assert!(line.query_offsets().end <= inputs.query.record_around(line.query_offsets().start).end);
         assert!(line.target_offsets().end <= inputs.target.record_around(line.target_offsets().start).end);
-        assert!(!inputs.is_self_comparison() || line.query_offsets().start <= line.target_offsets().start);
     }
+}
+
+/// Checks that every line is a pair, and that every pair overlaps a line. With a limit on mismatches, checks
+/// too that no pair holds a line and more matches, unless that line is a hairpin. Returns how many pairs there are.
+fn check_guarantee(inputs: Inputs, bounds: Bounds, lines: &[Alignment]) -> usize {
+    check_lines_are_pairs(inputs, bounds, lines);
+    let is_self = inputs.is_self_comparison();
+    assert!(lines.iter().all(|line| !is_self || line.query_offsets().start <= line.target_offsets().start));
     let mut pairs = 0;
     for (origin, columns) in diagonals(inputs) {
+        let lines: Vec<_> = lines.iter().filter(|line| line.start.diagonal() == origin.diagonal()).collect();
         for start in 0..columns.len() {
             let mut matches = 0;
             for (length, &is_match) in (1..).zip(&columns[start..]) {
@@ -46,16 +58,26 @@ fn check_guarantee(inputs: Inputs, bounds: Bounds, lines: &[Alignment]) -> usize
                 }
                 let cell = origin.slid(start as i64);
                 let pair = Match { query: cell.query, length: length as i64, target: cell.target };
-                if passes(matches, length)
-                    && !(inputs.is_self_comparison()
-                        && pair.target_offsets().start < pair.query_offsets().start)
-                {
-                    let overlaps = |line: &Alignment| {
-                        line.start.diagonal() == cell.diagonal()
-                            && line.start.query < cell.query + pair.length
-                            && cell.query < line.end.query
-                    };
-                    assert!(lines.iter().any(overlaps), "{pair:?}");
+                let is_mirror_image = is_self && pair.target_offsets().start < pair.query_offsets().start;
+                if is_pair(bounds, matches, length) && !is_mirror_image {
+                    let sites = cell.query..cell.query + pair.length;
+                    assert!(
+                        lines.iter().any(|line| line.start.query < sites.end && sites.start < line.end.query),
+                        "{pair:?}"
+                    );
+                    for line in lines
+                        .iter()
+                        .filter(|line| sites.start <= line.start.query && line.end.query <= sites.end)
+                    {
+                        let is_hairpin = |query, target| is_self && query == target;
+                        let must_be_maximal = bounds.max_mismatches.is_some()
+                            && (!is_hairpin(line.query_offsets(), line.target_offsets())
+                                || is_hairpin(pair.query_offsets(), pair.target_offsets()));
+                        assert!(
+                            !must_be_maximal || line.counts.matches == matches as i64,
+                            "{pair:?} {line:?}"
+                        );
+                    }
                     pairs += 1;
                 }
             }
@@ -72,7 +94,7 @@ proptest! {
         let records = repetitive_records(seed, 3, percent);
         let (target, query) = (genome(&records[..2]), genome(&records[2..]));
         let inputs = Inputs::new(&target, (!is_self).then_some(&query));
-        let bounds = Bounds { min_length, min_identity: identity.into() };
+        let bounds = Bounds { min_length, min_identity: identity.into(), max_mismatches: None };
         let mut plan = Plan::new(inputs, &defaults(), bounds, Budget::default()).unwrap();
         let lines = run(inputs, &plan, 1);
         check_guarantee(inputs, bounds, &lines);
@@ -81,8 +103,28 @@ proptest! {
     }
 
     #[test]
+    fn short_pairs_with_few_mismatches_give_maximal_lines(
+        seed: u64,
+        min_length in 12..50_usize,
+        identity in prop_oneof![Just(70), 80..98_u32],
+        max_mismatches in prop::option::weighted(0.8, 0..6_usize),
+        percent in 0..10_u32,
+        is_self: bool,
+        shard_count in 2..6_usize,
+    ) {
+        let records = repetitive_records(seed, 2, percent);
+        let (target, query) = (genome(&records[..1]), genome(&records[1..]));
+        let inputs = Inputs::new(&target, (!is_self).then_some(&query));
+        let bounds = Bounds { min_length, min_identity: identity.into(), max_mismatches };
+        let plan = Plan::new(inputs, &defaults(), bounds, Budget::default()).unwrap();
+        let lines = run(inputs, &plan, 1);
+        check_guarantee(inputs, bounds, &lines);
+        prop_assert_eq!(run(inputs, &plan, shard_count), lines);
+    }
+
+    #[test]
     fn the_worst_pair_is_found_at_every_phase(seed: u64, min_length in 60..150_usize, identity in 95..100_u32, first_mismatch in 0..100_usize, is_inverted: bool) {
-        let bounds = Bounds { min_length, min_identity: identity.into() };
+        let bounds = Bounds { min_length, min_identity: identity.into(), max_mismatches: None };
         let (text, mismatches) = (Dna::new(seed).random(min_length), bounds.mismatches(min_length));
         let spacing = min_length / (mismatches + 1) + 1;
         let mut copy = text.clone();
@@ -98,10 +140,10 @@ proptest! {
     }
 
     #[test]
-    fn the_exact_run_is_the_least_over_all_lengths(min_length in 1..400_usize, tenths in 500..1000_u32) {
-        let bounds = Bounds { min_length, min_identity: f64::from(tenths) / 10.0 };
+    fn the_exact_run_is_the_least_over_all_lengths(min_length in 1..400_usize, tenths in 500..1000_u32, max_mismatches in prop::option::of(0..30_usize)) {
+        let bounds = Bounds { min_length, min_identity: f64::from(tenths) / 10.0, max_mismatches };
         let run = |length: usize| {
-            let mismatches = length * (1000 - tenths as usize) / 1000;
+            let mismatches = (length * (1000 - tenths as usize) / 1000).min(max_mismatches.unwrap_or(length));
             (length - mismatches).div_ceil(mismatches + 1)
         };
         prop_assert_eq!(Some(bounds.exact_run()), (min_length..5000).map(run).min());
