@@ -44,9 +44,10 @@ fn plot_alignments(flags: &Flags, path: &Path, outputs: &mut Outputs, reporter: 
             left_out += 1;
             return Ok(());
         }
+        let (blocks, identity) = record.chain().unwrap_or((Vec::new(), record.identity));
         let stretches = [record.target, record.query]
             .map(|Stretch { name, record_length, range }| (name, record_length, range));
-        pairs.add(stretches, record.strand, record.identity)
+        pairs.add(stretches, record.strand, identity, blocks)
     })?;
     let count = pairs.count();
     if count == 0 {

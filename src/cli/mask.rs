@@ -198,6 +198,14 @@ impl Flags {
                 let cigars = counted(contents.unfit_cigars, "CIGAR");
                 format!("ignored {cigars} of the wrong length; check that the file is whole")
             }),
+            (contents.hidden_gaps > 0).then(|| {
+                let pairs = counted(contents.hidden_gaps, "pair");
+                format!("what lies in the long gaps of {pairs} is masked too, as no CIGAR says where they are; give the PAF of refrain find")
+            }),
+            (contents.wrapped > 0).then(|| {
+                let stretches = counted(contents.wrapped, "interval");
+                format!("wrapped {stretches} round the end of a record; unless it is a circle, check that both are of one assembly")
+            }),
             (copies > 2 && contents.halves + contents.intervals > 0)
                 .then(|| "stretches without a partner or a number of copies are masked whatever --min-copies says".into()),
             (copies > 2 && contents.has_mirror_images).then(|| {

@@ -9,7 +9,8 @@ use super::display_name;
 use super::fields::{excerpt, fields, number};
 use super::lines::Lines;
 use crate::extend::{Op, Run};
-use crate::sequence::Strand;
+use crate::mask::{Block, LONGEST_SHORT_GAP};
+use crate::sequence::{Located, Strand};
 
 /// No record is longer, and sums of such lengths cannot overflow.
 const MAX_NUMBER: u64 = 1 << 40;
@@ -21,7 +22,7 @@ pub(super) const COLUMNS: usize = 12;
 pub struct Stretch<'a> {
     pub name: &'a [u8],
     pub record_length: u64,
-    /// From 0, half-open, on the forward strand, and within the record.
+    /// From 0, half-open, on the forward strand, and within the record, or once round it as a circle.
     pub range: Range<u64>,
 }
 
@@ -33,6 +34,53 @@ pub struct Record<'a> {
     /// From 0 to 1: matches over columns, or one less the divergence in `dv:f`. minimap2 writes that
     /// tag when it has not aligned the bases, and its count of matches is then far too low.
     pub identity: f64,
+    columns: u64,
+    line: &'a [u8],
+}
+
+impl Record<'_> {
+    /// In the positions of its records.
+    pub(super) fn whole(&self) -> Block {
+        let [query, target] =
+            [&self.query, &self.target].map(|copy| copy.range.start as usize..copy.range.end as usize);
+        Block { query, target, strand: self.strand }
+    }
+
+    /// The blocks between its long gaps and its identity without those, if its CIGAR has any.
+    pub fn chain(&self) -> Option<(Vec<Block>, f64)> {
+        let whole = self.whole();
+        // Reading every CIGAR would take longer than the rest of the file.
+        let may_have_long_gap =
+            whole.lengths().iter().any(|length| self.columns as usize > length + LONGEST_SHORT_GAP);
+        let runs =
+            may_have_long_gap.then(|| self.cigar()).flatten().filter(|runs| whole.is_spanned_by(runs))?;
+        let (blocks, runs): (Vec<_>, Vec<_>) = whole.between_long_gaps(&runs).into_iter().unzip();
+        let aligned: u64 = runs.into_iter().flatten().map(|run| u64::from(run.len)).sum();
+        let identity = (self.identity * self.columns as f64 / aligned as f64).min(1.0);
+        blocks.first().is_some_and(|first| *first != whole).then_some((blocks, identity))
+    }
+
+    /// In the order of the query, if it has one that can be read.
+    pub(super) fn cigar(&self) -> Option<Vec<Run>> {
+        let text = fields(self.line).skip(COLUMNS).find_map(|tag| tag.strip_prefix(b"cg:Z:"))?;
+        let run = |text: &[u8]| {
+            let (symbol, digits) = text.split_last()?;
+            let op = match symbol {
+                b'=' | b'M' => Op::Match,
+                b'X' => Op::Transversion,
+                b'I' => Op::Insertion,
+                b'D' => Op::Deletion,
+                _ => return None,
+            };
+            Some(Run { op, len: number(digits)? })
+        };
+        let mut runs: Vec<Run> =
+            text.split_inclusive(|byte| !byte.is_ascii_digit()).map(run).collect::<Option<_>>()?;
+        if self.strand == Strand::Reverse {
+            runs.reverse();
+        }
+        Some(runs)
+    }
 }
 
 /// Calls `take` on each alignment of a path, or of standard input for `-`, and returns the number
@@ -61,28 +109,6 @@ fn parse(mut lines: Lines, mut take: impl FnMut(Record) -> Result<()>) -> Result
         taken.with_context(|| format!("line {}", lines.number()))?;
     }
     Ok(unmapped)
-}
-
-/// The CIGAR of a line, in the order of the query, if it has one that can be read.
-pub(super) fn cigar(line: &[u8], strand: Strand) -> Option<Vec<Run>> {
-    let text = fields(line).skip(COLUMNS).find_map(|tag| tag.strip_prefix(b"cg:Z:"))?;
-    let run = |text: &[u8]| {
-        let (symbol, digits) = text.split_last()?;
-        let op = match symbol {
-            b'=' | b'M' => Op::Match,
-            b'X' => Op::Transversion,
-            b'I' => Op::Insertion,
-            b'D' => Op::Deletion,
-            _ => return None,
-        };
-        Some(Run { op, len: number(digits)? })
-    };
-    let mut runs: Vec<Run> =
-        text.split_inclusive(|byte| !byte.is_ascii_digit()).map(run).collect::<Option<_>>()?;
-    if strand == Strand::Reverse {
-        runs.reverse();
-    }
-    Some(runs)
 }
 
 fn is_header(line: &[u8]) -> bool {
@@ -117,8 +143,8 @@ pub(super) fn parse_line(line: &[u8]) -> Result<Option<Record<'_>>> {
         let Range { start, end } = whole(column + 2, "a start")?..whole(column + 3, "an end")?;
         ensure!(!name.is_empty(), "column {column} should be a name, but is empty");
         ensure!(
-            start <= end && end <= record_length,
-            "columns {} to {} give {start}-{end} of a record of {record_length}; PAF needs start <= end <= length",
+            Located::fits(&(start..end), record_length),
+            "columns {} to {} give {start}-{end} of a record of {record_length}; PAF needs start <= end <= length, or on a circle at most one turn",
             column + 1,
             column + 3
         );
@@ -144,7 +170,7 @@ pub(super) fn parse_line(line: &[u8]) -> Result<Option<Record<'_>>> {
             Some(divergence) => 1.0 - divergence,
             None => matches as f64 / length.max(1) as f64,
         };
-    Ok(Some(Record { query, target, strand, identity }))
+    Ok(Some(Record { query, target, strand, identity, columns: length, line }))
 }
 
 #[cfg(test)]
@@ -162,12 +188,10 @@ mod tests {
         let mut records = Vec::new();
         let bytes = BufReader::with_capacity(buffer, Cursor::new(text.to_owned()));
         parse(Lines::new(Box::new(bytes)), |record| {
-            let Record { query, target, strand, identity } = record;
+            let Record { query, target, strand, identity, .. } = record;
             assert!((0.0..=1.0).contains(&identity));
             for stretch in [&query, &target] {
-                assert!(
-                    stretch.range.start <= stretch.range.end && stretch.range.end <= stretch.record_length
-                );
+                assert!(Located::fits(&stretch.range, stretch.record_length));
             }
             let (query_name, target_name) = (query.name.escape_ascii(), target.name.escape_ascii());
             records.push(format!(

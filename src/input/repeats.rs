@@ -11,9 +11,9 @@ use super::fields::{excerpt, fields, number};
 use super::letters::are_plain;
 use super::lines::Lines;
 use super::paf;
-use crate::extend::{Counts, Scores};
-use crate::mask::{Kind, Marker, without_loose_ends};
-use crate::sequence::{Names, Strand};
+use crate::extend::Run;
+use crate::mask::{Block, Kind, LONGEST_SHORT_GAP, Marker};
+use crate::sequence::{Located, Names, Strand};
 
 /// How files of other formats begin.
 const OTHER_FORMATS: &[(&[u8], &str)] = &[
@@ -40,6 +40,10 @@ pub struct Contents {
     pub intervals: usize,
     /// CIGARs that do not span their stretches.
     pub unfit_cigars: usize,
+    /// Pairs whose copies differ by a long gap, and that have no CIGAR to say where.
+    pub hidden_gaps: usize,
+    /// Stretches of BED and BEDPE that end beyond their record. No length shows that they belong to it.
+    pub wrapped: usize,
     pub has_mirror_images: bool,
 }
 
@@ -80,8 +84,8 @@ fn mark_lines(mut lines: Lines, names: &Names, marker: &mut Marker) -> Result<Co
     Ok(reader.contents)
 }
 
-/// The offsets of a pair's copies, where the genome has their records.
-type Copies = [Option<Range<usize>>; 2];
+/// A pair's copies, where the genome has their records.
+type Copies = [Option<Located>; 2];
 
 struct Reader<'a> {
     names: &'a Names<'a>,
@@ -93,38 +97,38 @@ struct Reader<'a> {
 impl Reader<'_> {
     fn mark_line(&mut self, line: &[u8], columns: &[&[u8]]) -> Result<()> {
         let names = self.names;
-        let stretch = |name: &[u8], start: &[u8], end: &[u8]| {
-            let range = position(start)?..position(end)?;
-            ensure!(range.start <= range.end, "the stretch ends before it starts; BED needs start <= end");
-            names.locate(name, None, &range)
-        };
         match *columns {
             [_, _, _, _, b"+" | b"-" | b"*", _, _, ..] => self.mark_paf(line)?,
             [_, _, _, fourth, b"+" | b"-", ..] if self.contents.pairs > 0 && position(fourth).is_ok() => {
                 self.mark_paf(line)?
             }
             [name, start, end, other, other_start, other_end, ref rest @ ..] if is_bedpe(columns, names) => {
-                let copies = [stretch(name, start, end)?, stretch(other, other_start, other_end)?];
+                let copies = [self.locate(name, start, end)?, self.locate(other, other_start, other_end)?];
                 match (rest, copies) {
                     // A square of `dotplot` pairs an array with itself, or with one like it.
                     ([b"tandem", ..], copies @ ([Some(_), _] | [_, Some(_)])) => {
-                        copies.into_iter().flatten().for_each(|array| self.marker.add(Kind::Tandem, array));
+                        copies
+                            .iter()
+                            .flatten()
+                            .flat_map(Located::wrapped)
+                            .for_each(|array| self.marker.add(Kind::Tandem, array));
                         self.contents.intervals += 1;
                     }
                     ([_, _, b"+", b"-", ..] | [_, _, b"-", b"+", ..], copies) => {
-                        self.mark_pair([name, other], copies, Strand::Reverse)?
+                        self.mark_pair([name, other], copies, Strand::Reverse, None)?
                     }
-                    (_, copies) => self.mark_pair([name, other], copies, Strand::Forward)?,
+                    (_, copies) => self.mark_pair([name, other], copies, Strand::Forward, None)?,
                 }
             }
             [name, start, end, ref rest @ ..] => {
-                let offsets = stretch(name, start, end)?.with_context(|| names.unknown(name))?;
+                let parts = self.locate(name, start, end)?.with_context(|| names.unknown(name))?.wrapped();
                 if let Some(copies) = array_copies(rest)? {
-                    self.marker.add_array(offsets, copies);
+                    parts.into_iter().for_each(|part| self.marker.add_array(part, copies));
                     self.contents.arrays += 1;
                 } else {
                     let is_tandem = rest.first() == Some(&&b"tandem"[..]);
-                    self.marker.add(if is_tandem { Kind::Tandem } else { Kind::Dispersed }, offsets);
+                    let kind = if is_tandem { Kind::Tandem } else { Kind::Dispersed };
+                    parts.into_iter().for_each(|part| self.marker.add(kind, part));
                     self.contents.intervals += 1;
                 }
             }
@@ -133,46 +137,95 @@ impl Reader<'_> {
         Ok(())
     }
 
+    fn locate(&mut self, name: &[u8], start: &[u8], end: &[u8]) -> Result<Option<Located>> {
+        let range = position(start)?..position(end)?;
+        ensure!(range.start <= range.end, "the stretch ends before it starts; BED needs start <= end");
+        let stretch = self.names.locate(name, None, &range)?;
+        self.contents.wrapped += usize::from(stretch.as_ref().is_some_and(Located::crosses_origin));
+        Ok(stretch)
+    }
+
     fn mark_paf(&mut self, line: &[u8]) -> Result<()> {
-        let Some(paf::Record { query, target, strand, .. }) = paf::parse_line(line)? else { return Ok(()) };
+        let Some(record) = paf::parse_line(line)? else { return Ok(()) };
+        let paf::Record { query, target, strand, .. } = &record;
         let [ours, theirs] =
-            [&query, &target].map(|copy| self.names.locate(copy.name, Some(copy.record_length), &copy.range));
-        let mut copies = [ours?, theirs?];
-        if let ([Some(ours), Some(theirs)], Some(runs)) = (copies.clone(), paf::cigar(line, strand)) {
-            let Counts { query_bases, target_bases, .. } = Counts::of(&runs, &Scores::DEFAULT);
-            if [query_bases as usize, target_bases as usize] == [ours.len(), theirs.len()] {
-                copies = without_loose_ends([ours, theirs], strand, &runs).map(Some);
-            } else {
-                self.contents.unfit_cigars += 1;
+            [query, target].map(|copy| self.names.locate(copy.name, Some(copy.record_length), &copy.range));
+        let mut runs = record.cigar();
+        self.contents.unfit_cigars +=
+            usize::from(runs.take_if(|runs| !record.whole().is_spanned_by(runs)).is_some());
+        let (names, alignment) =
+            ([query.name, target.name], runs.as_deref().map(|runs| (record.whole(), runs)));
+        self.mark_pair(names, [ours?, theirs?], *strand, alignment)
+    }
+
+    /// `alignment` has the pair in the positions of its records, and its CIGAR.
+    fn mark_pair(
+        &mut self,
+        names: [&[u8]; 2],
+        copies: Copies,
+        strand: Strand,
+        alignment: Option<(Block, &[Run])>,
+    ) -> Result<()> {
+        match copies {
+            // Some aligners list each record as a copy of itself.
+            [Some(query), Some(target)] if query.offsets == target.offsets && strand == Strand::Forward => {}
+            [Some(query), Some(target)] => {
+                self.mark_both(query, target, strand, alignment.map(|(_, runs)| runs))?
             }
+            [Some(copy), None] => self.mark_half(copy, names[1], alignment, |block| block.query),
+            [None, Some(copy)] => self.mark_half(copy, names[0], alignment, |block| block.target),
+            [None, None] => bail!(self.names.unknown(names[0])),
         }
-        self.mark_pair([query.name, target.name], copies, strand)
+        Ok(())
+    }
+
+    fn mark_both(
+        &mut self,
+        query: Located,
+        target: Located,
+        strand: Strand,
+        runs: Option<&[Run]>,
+    ) -> Result<()> {
+        let whole = Block { query: query.offsets.clone(), target: target.offsets.clone(), strand };
+        self.contents.pairs += 1;
+        self.contents.hidden_gaps +=
+            usize::from(runs.is_none() && whole.query.len().abs_diff(whole.target.len()) > LONGEST_SHORT_GAP);
+        self.contents.has_mirror_images |=
+            whole.query != whole.target && self.seen.contains(&[whole.target.clone(), whole.query.clone()]);
+        if self.seen.len() < REMEMBERED {
+            self.seen.insert([whole.query.clone(), whole.target.clone()]);
+        }
+        let blocks = runs.map_or_else(|| vec![whole.clone()], |runs| whole.solid_parts(runs));
+        if !query.crosses_origin() && !target.crosses_origin() {
+            return self.marker.add_pair(&blocks, None);
+        }
+        let turn = (query.record == target.record).then(|| query.record.len());
+        let records = [query.record, target.record];
+        self.marker
+            .add_pair(&blocks.iter().flat_map(|block| block.wrapped(&records)).collect::<Vec<_>>(), turn)
     }
 
     /// With one copy in another file, such as a library of repeats, the other is marked alone.
-    fn mark_pair(&mut self, names: [&[u8]; 2], copies: Copies, strand: Strand) -> Result<()> {
-        match (copies, names) {
-            // Some aligners list each record as a copy of itself.
-            ([Some(query), Some(target)], _) if query == target && strand == Strand::Forward => {}
-            ([Some(query), Some(target)], _) => {
-                self.contents.pairs += 1;
-                self.contents.has_mirror_images |=
-                    query != target && self.seen.contains(&[target.clone(), query.clone()]);
-                if self.seen.len() < REMEMBERED {
-                    self.seen.insert([query.clone(), target.clone()]);
-                }
-                self.marker.add_pair(query, target, strand)?;
-            }
-            ([Some(copy), None], [_, foreign]) | ([None, Some(copy)], [foreign, _]) => {
-                if self.contents.halves == 0 {
-                    self.contents.foreign_name = excerpt(foreign);
-                }
-                self.contents.halves += 1;
-                self.marker.add(Kind::Dispersed, copy);
-            }
-            ([None, None], [name, _]) => bail!(self.names.unknown(name)),
+    fn mark_half(
+        &mut self,
+        copy: Located,
+        foreign_name: &[u8],
+        alignment: Option<(Block, &[Run])>,
+        side: fn(Block) -> Range<usize>,
+    ) {
+        if self.contents.halves == 0 {
+            self.contents.foreign_name = excerpt(foreign_name);
         }
-        Ok(())
+        self.contents.halves += 1;
+        let locate = |(block, _): (Block, &[Run])| {
+            let (positions, first) = (side(block), copy.record.start);
+            Located { offsets: first + positions.start..first + positions.end, ..copy.clone() }
+        };
+        let stretches = match alignment {
+            Some((whole, runs)) => whole.between_long_gaps(runs).into_iter().map(locate).collect(),
+            None => vec![copy],
+        };
+        stretches.iter().flat_map(Located::wrapped).for_each(|part| self.marker.add(Kind::Dispersed, part));
     }
 }
 
@@ -183,7 +236,8 @@ fn is_bedpe(columns: &[&[u8]], names: &Names) -> bool {
         [_, _, _, name, start, end, ..] if matches!(array_copies(&columns[3..]), Ok(None)) => {
             let range = number(start).zip(number(end)).map(|(start, end)| start..end);
             range.is_some_and(|range| {
-                !range.is_empty() && matches!(names.locate(name, None, &range), Ok(Some(_)))
+                !range.is_empty()
+                    && matches!(names.locate(name, None, &range), Ok(Some(copy)) if !copy.crosses_origin())
             })
         }
         _ => false,
@@ -219,7 +273,7 @@ mod tests {
         #![proptest_config(cases(512))]
         #[test]
         fn garbage_gives_marks_or_one_line_of_error(
-            text in "(r[01](\t[0-9]{1,2}){2}(\t(r0|[-+]|[0-9]{1,21}|tandem|nan)){0,9}\n|r0\t90\t[0-9]\t[0-9]{1,2}\t[-+]\tr0\t90\t[0-9]\t[0-9]{1,2}\t1\t2\t0\n|[\t\r\n#> ]|.){0,5}",
+            text in "(r[01](\t[0-9]{1,2}){2}(\t(r0|[-+]|[0-9]{1,21}|tandem|nan)){0,9}\n|r0\t90\t[0-9]\t[0-9]{1,2}\t[-+]\tr0\t90\t[0-9]\t[0-9]{1,2}\t1\t2\t0(\tcg:Z:([0-9]{1,2}[=ID]){0,3})?\n|[\t\r\n#> ]|.){0,5}",
             min_copies in 2..4_usize,
         ) {
             let genome = genome(&[b"A".repeat(90)]);

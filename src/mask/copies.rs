@@ -10,6 +10,7 @@ use anyhow::Result;
 use bytemuck::{Pod, Zeroable};
 use fixedbitset::FixedBitSet;
 
+use super::Block;
 use crate::run::{Spill, chunks};
 use crate::sequence::Strand;
 
@@ -47,7 +48,7 @@ impl CopyCounter {
         Self { steps: vec![0; end / CELL + 2], earlier: Spill::default(), pairs: Vec::new() }
     }
 
-    pub fn add(&mut self, query: Range<usize>, target: Range<usize>, strand: Strand) -> Result<()> {
+    pub fn add(&mut self, Block { query, target, strand }: Block) -> Result<()> {
         let copies = [query, target].map(|copy| [copy.start, copy.end]);
         for Range { start, end } in copies.map(cells) {
             self.steps[start] += 1;

@@ -5,6 +5,7 @@ use std::ops::Range;
 use anyhow::Result;
 use fixedbitset::FixedBitSet;
 
+use super::Block;
 use super::copies::CopyCounter;
 use crate::sequence::{Genome, Runs, Strand};
 
@@ -62,17 +63,25 @@ impl Marker {
         }
     }
 
-    pub fn add_pair(&mut self, query: Range<usize>, target: Range<usize>, strand: Strand) -> Result<()> {
-        let (whole, period) =
-            (query.start.min(target.start)..query.end.max(target.end), query.start.abs_diff(target.start));
-        let overlaps = whole.len() < query.len() + target.len();
+    /// Takes the blocks of one pair. `turn` is the length of the circle, if both copies lie on one and
+    /// either crosses its origin.
+    pub fn add_pair(&mut self, blocks: &[Block], turn: Option<usize>) -> Result<()> {
+        let blocks = || blocks.iter().filter(|block| block.strand == Strand::Reverse || distance(block) > 0);
+        let Some(array) = array_length(blocks()) else {
+            return blocks().try_for_each(|block| self.add_dispersed(block.clone()));
+        };
+        for block in blocks() {
+            let period = turn.map_or(distance(block), |turn| distance(block).min(turn - distance(block)));
+            let copies = (array as f64 / period as f64).max(2.0);
+            [&block.query, &block.target].into_iter().for_each(|copy| self.add_array(copy.clone(), copies));
+        }
+        Ok(())
+    }
+
+    fn add_dispersed(&mut self, block: Block) -> Result<()> {
         match &mut self.counter {
-            _ if strand == Strand::Forward && period == 0 => {}
-            _ if strand == Strand::Forward && overlaps => {
-                self.add_array(whole.clone(), (whole.len() as f64 / period as f64).max(2.0))
-            }
-            Some(counter) => counter.add(query, target, strand)?,
-            None => [query, target].into_iter().for_each(|copy| self.add(Kind::Dispersed, copy)),
+            Some(counter) => counter.add(block)?,
+            None => [block.query, block.target].into_iter().for_each(|copy| self.add(Kind::Dispersed, copy)),
         }
         Ok(())
     }
@@ -88,6 +97,21 @@ impl Marker {
         kept.iter().for_each(|run| self.add(Kind::Kept, run));
         Ok(self.mask)
     }
+}
+
+fn distance(block: &Block) -> usize {
+    block.query.start.abs_diff(block.target.start)
+}
+
+/// The bases in the blocks of a direct pair, if some lie in both its copies. One copy that lies in a
+/// gap of the other does not overlap it.
+fn array_length<'a>(blocks: impl Iterator<Item = &'a Block>) -> Option<usize> {
+    let direct = blocks.filter(|block| block.strand == Strand::Forward);
+    let mut copies: Vec<_> = direct.flat_map(|block| [&block.query, &block.target]).collect();
+    copies.sort_unstable_by_key(|copy| copy.start);
+    let mut union = Runs::default();
+    copies.iter().for_each(|&copy| union.push(copy.clone()));
+    Some(union.total()).filter(|&total| total < copies.iter().map(|copy| copy.len()).sum())
 }
 
 pub struct Mask([FixedBitSet; 3]);

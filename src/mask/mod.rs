@@ -1,11 +1,11 @@
 //! `mask`: which bases lie in repeats.
 //!
 //! A base is *tandem* if it lies in an array of `tandem`, or in a pair of `find` whose copies
-//! overlap. Otherwise it is *dispersed* if it lies in either copy of a pair. Only repeats with the
-//! least number of copies count.
+//! overlap. Otherwise it is *dispersed* if it lies in either copy of a pair. What lies in a long
+//! gap of a pair is no part of it. Only repeats with the least number of copies count.
 
+mod blocks;
 mod copies;
-mod ends;
 mod marks;
 mod style;
 #[cfg(test)]
@@ -15,7 +15,7 @@ use std::ops::Range;
 
 use anyhow::Result;
 
-pub use ends::without_loose_ends;
+pub use blocks::{Block, LONGEST_SHORT_GAP};
 pub use marks::{Kind, Marker, Mask};
 pub use style::{Outline, Style};
 
@@ -39,10 +39,11 @@ pub fn mark_repeats(
     };
     find(Inputs::new(searched, None), pairs, searched.offsets(), progress, |pairs| {
         pairs.iter().try_for_each(|pair| {
-            let (copies, strand) =
-                ([pair.query_offsets(), pair.target_offsets()].map(in_whole), pair.start.strand());
-            let [query, target] = without_loose_ends(copies, strand, &pair.cigar);
-            marker.add_pair(query, target, strand)
+            let [query, target] = [pair.query_offsets(), pair.target_offsets()].map(in_whole);
+            marker.add_pair(
+                &Block { query, target, strand: pair.start.strand() }.solid_parts(&pair.cigar),
+                None,
+            )
         })
     })?;
     tandem(searched, arrays, searched.offsets(), progress, |_, arrays| {

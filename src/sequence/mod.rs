@@ -17,7 +17,7 @@ mod runs;
 
 pub use builder::GenomeBuilder;
 pub use genome::{Genome, Position, Span};
-pub use names::Names;
+pub use names::{Located, Names};
 pub use packed::{Differences, Packed, WORD, Word, low_bits};
 pub use ray::{Ray, Site, offsets_of};
 pub use region::{region_offsets, resolve_region, restrict};

@@ -128,6 +128,71 @@ fn bedpe_needs_no_strands_and_may_hold_the_squares_of_a_dot_plot() {
     assert_eq!(marked("2 0 10 2 5 100 0 20 AC"), "2 0 10 tandem\n");
 }
 
+/// The stretches that `lines`, with blanks for tabs, mask in a record `c` of 1000 bases; and the warnings.
+fn masked_by(lines: &str, flags: &str) -> (String, String) {
+    let genome = fasta(&[("c", &Dna::new(1).random(1000)), ("next", b"ACGT")]);
+    let folder = Folder::with(&[("in.fa", &genome), ("repeats", lines.replace(' ', "\t").as_bytes())]);
+    let Outcome { stdout, stderr, .. } = folder.run(&format!("mask in.fa -q -f bed {flags} --from repeats"));
+    let stretches: Vec<_> =
+        intervals(&stdout).iter().map(|(stretch, kind)| format!("{stretch:?}{}", &kind[..1])).collect();
+    (stretches.join(" "), stderr)
+}
+
+#[test]
+fn what_lies_in_a_long_gap_is_neither_masked_nor_counted() {
+    let chained = "c 1000 0 260 + c 1000 500 800 200 360 255 cg:Z:100=100D60I100=\n";
+    assert_eq!(masked_by(chained, ""), ("0..100d 160..260d 500..600d 700..800d".into(), String::new()));
+    // The insertion has one partner of its own, so neither it nor the pair around it has three copies.
+    let insertion = "c 1000 600 700 + c 1000 900 1000 100 100 255 cg:Z:100=\n";
+    assert_eq!(masked_by(&[chained, insertion].concat(), "--min-copies 3").0, "");
+    let with_library = "Alu 300 0 200 - c 1000 500 800 200 300 255 cg:Z:50=100D150=";
+    assert_eq!(masked_by(with_library, "").0, "500..550d 650..800d");
+    assert!(masked_by("c 0 200 c 500 800 direct 66.66 + +", "").1.contains("long gaps of 1 pair"));
+}
+
+#[test]
+fn a_search_leaves_an_insertion_in_a_duplication_unmasked() {
+    let mut dna = Dna::new(2);
+    let (left, right, gap) = (dna.random(3000), dna.random(3000), b"N".repeat(50));
+    let parts = [&left, &right, &gap, &dna.random(20_000), &gap, &left, &dna.random(400), &right];
+    let folder = Folder::with(&[("in.fa", &fasta(&[("a", &parts.map(Vec::as_slice).concat())]))]);
+    let bed = folder.output("mask in.fa -f bed");
+    let masked = |position: usize| intervals(&bed).iter().any(|(stretch, _)| stretch.contains(&position));
+    assert!(
+        [0, 5999, 26_100, 29_090, 29_510, 32_499].into_iter().all(masked) && !(29_120..29_480).any(masked)
+    );
+    folder.output("find in.fa -o pairs.paf");
+    assert_eq!(folder.output("mask in.fa -f bed --from pairs.paf"), bed);
+}
+
+#[test]
+fn results_on_circles_wrap_round_the_origin() {
+    for (line, flags, expected, is_doubted) in [
+        ("c 1000 300 400 - c 1000 950 1050 100 100 255 cg:Z:100=", "", "0..50d 300..400d 950..1000d", false),
+        (
+            "c 1000 10 310 + c 1000 910 1210 300 300 255 cg:Z:300=",
+            "--min-copies 4",
+            "0..310t 910..1000t",
+            false,
+        ),
+        ("c 1000 10 310 + c 1000 910 1210 300 300 255 cg:Z:300=", "--min-copies 5", "", false),
+        ("Alu 100 0 100 + c 1000 950 1050 100 100 255 cg:Z:100=", "", "0..50d 950..1000d", false),
+        ("c 300 400 c 950 1050 direct 100.00 + +", "", "0..50d 300..400d 950..1000d", true),
+        ("c 990 1010 2 10.0 100.00 0 40 AC", "", "0..10t 990..1000t", true),
+        ("c 999 1999", "", "0..1000d", true),
+    ] {
+        let (stretches, warnings) = masked_by(line, flags);
+        assert_eq!(
+            (&*stretches, warnings.contains("one assembly")),
+            (expected, is_doubted),
+            "{line}: {warnings}"
+        );
+    }
+    for line in ["c 1000 1001", "c 999 2000", "c 990 300 400 + c 990 950 1050 100 100 255"] {
+        assert!(masked_by(line, "").1.contains("has 1000 bases"), "{line}");
+    }
+}
+
 #[test]
 fn results_of_another_genome_are_refused() {
     let folder = Folder::with(&[

@@ -11,6 +11,7 @@ use super::font;
 use super::frame::Frame;
 use super::layout::Layout;
 use super::scene::{Align, Colour, Scene, Text, Xy};
+use crate::mask::Block;
 use crate::sequence::Strand;
 
 /// Light for distant copies and dark for close ones, so that the order survives colour blindness
@@ -47,6 +48,24 @@ struct Pair {
     places: [Place; 2],
     strand: Strand,
     percent: f32,
+    /// Its parts between long gaps and origins; none if it is drawn from end to end.
+    blocks: Box<[Block]>,
+}
+
+impl Pair {
+    /// The straight lines that it is drawn with.
+    fn parts(&self) -> impl Iterator<Item = [Place; 2]> {
+        let whole = self.blocks.is_empty().then(|| self.places.each_ref().map(|place| place.range.clone()));
+        let blocks = self
+            .blocks
+            .iter()
+            .map(|block| [&block.target, &block.query].map(|copy| copy.start as u64..copy.end as u64));
+        let [target, query] = self.places.each_ref().map(|place| place.record);
+        whole
+            .into_iter()
+            .chain(blocks)
+            .map(move |[x, y]| [Place { record: target, range: x }, Place { record: query, range: y }])
+    }
 }
 
 /// Alignments, gathered until the axes are known.
@@ -58,18 +77,34 @@ pub struct Pairs {
 }
 
 impl Pairs {
-    /// Takes the name, the record's length and the stretch of the target and then of the query.
+    /// Takes the name, the record's length and the stretch of the target and then of the query; and
+    /// the blocks between its long gaps, if it has any.
     pub fn add(
         &mut self,
         stretches: [(&[u8], u64, Range<u64>); 2],
         strand: Strand,
         identity: f64,
+        mut blocks: Vec<Block>,
     ) -> Result<()> {
+        if stretches.iter().any(|(_, length, range)| range.end > *length) {
+            if blocks.is_empty() {
+                let [target, query] =
+                    stretches.each_ref().map(|(.., range)| range.start as usize..range.end as usize);
+                blocks.push(Block { query, target, strand });
+            }
+            let records = [1, 0].map(|side| 0..stretches[side].1 as usize);
+            blocks = blocks.iter().flat_map(|block| block.wrapped(&records)).collect();
+        }
         let [target, query] = [0, 1].map(|side| {
             let (name, length, range) = stretches[side].clone();
             self.catalogues[side].enter(name, length).map(|record| Place { record, range })
         });
-        self.pairs.push(Pair { places: [target?, query?], strand, percent: (100.0 * identity) as f32 });
+        self.pairs.push(Pair {
+            places: [target?, query?],
+            strand,
+            percent: (100.0 * identity) as f32,
+            blocks: blocks.into(),
+        });
         Ok(())
     }
 
@@ -90,11 +125,15 @@ impl Pairs {
 
         let (least, steps) = self.ramp_start();
         let mut marks = Vec::new();
-        for Pair { places: [target, query], strand, percent } in &self.pairs {
-            let shade = (((percent - least) / (100.0 - least) * SHADES as f32) as usize).min(SHADES - 1);
-            for places in [[target, query], [query, target]].into_iter().take(1 + usize::from(is_mirrored)) {
-                let lines = Layout::lines(&layouts, places, *strand);
-                marks.extend(lines.map(|ends| Mark::new(ends.map(|along| frame.at(along)), shade)));
+        for pair in &self.pairs {
+            let shade = (((pair.percent - least) / (100.0 - least) * SHADES as f32) as usize).min(SHADES - 1);
+            for [target, query] in pair.parts() {
+                for places in
+                    [[&target, &query], [&query, &target]].into_iter().take(1 + usize::from(is_mirrored))
+                {
+                    let lines = Layout::lines(&layouts, places, pair.strand);
+                    marks.extend(lines.map(|ends| Mark::new(ends.map(|along| frame.at(along)), shade)));
+                }
             }
         }
         draw_marks(marks, frame.line_width(), size, &mut scene);
@@ -110,8 +149,10 @@ impl Pairs {
     fn merge_if_one_genome(&mut self) -> bool {
         let [targets, queries] = &self.catalogues;
         let Some((all, numbers)) = queries.merged_with(targets) else { return false };
-        let order = |Pair { places: [target, query], .. }: &Pair| {
-            (numbers[target.record] == query.record).then(|| query.range.start.cmp(&target.range.start))
+        let order = |Pair { places: [target, query], strand, .. }: &Pair| {
+            let order = query.range.start.cmp(&target.range.start);
+            let is_hairpin = order.is_eq() && *strand == Strand::Reverse;
+            (numbers[target.record] == query.record && !is_hairpin).then_some(order)
         };
         let mut orders = self.pairs.iter().filter_map(order).peekable();
         let first = orders.peek().copied();

@@ -140,11 +140,25 @@ fn alignments_are_drawn_by_identity_and_clipped_to_regions() {
 }
 
 #[test]
+fn an_alignment_is_drawn_along_its_blocks_and_round_the_origin() {
+    let chained = "q\t1000\t0\t500\t+\tt\t1000\t0\t1000\t500\t1000\t0\tcg:Z:250=500D250=\n";
+    let wrapped = "q\t1000\t800\t1200\t-\tt\t1000\t300\t700\t400\t400\t0\n";
+    let folder = Folder::with(&[("a.paf", [chained, wrapped].concat().as_bytes())]);
+    folder.output("dotplot --paf a.paf --size 600 -o a.png");
+    let area = plot_area(&folder.read("a.png"));
+    for place in [[0.2, 0.2], [0.8, 0.3], [0.6, 0.9], [0.4, 0.1]] {
+        assert!(shows(&area, place, |pixel| pixel[1] < 60), "{place:?}");
+    }
+    assert!(!shows(&area, [0.5, 0.25], |pixel| pixel != WHITE));
+}
+
+#[test]
 fn the_pairs_of_one_genome_are_mirrored() {
     let mut dna = Dna::new(1);
     let unit = dna.random(2000);
     let folder = folder(&[unit.clone(), dna.random(4000), unit].concat());
-    let pairs = folder.output("find a.fa");
+    let hairpin = "a\t8000\t3000\t3100\t-\ta\t8000\t3000\t3100\t100\t100\t0\n";
+    let pairs = folder.output("find a.fa") + hairpin;
     assert_eq!(Outcome::of(folder.command("dotplot --paf - -o a.png").write_stdin(pairs)).status, Some(0));
     let area = plot_area(&folder.read("a.png"));
     assert!([[0.1, 0.85], [0.85, 0.1]].iter().all(|&place| shows(&area, place, |pixel| pixel != WHITE)));
