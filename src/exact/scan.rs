@@ -8,11 +8,12 @@ use std::ops::Range;
 
 use anyhow::Result;
 
+use super::gauge::Gauge;
 use super::lengths::Lengths;
 use super::twins::Twins;
 use super::{Match, Plan};
 use crate::extend::{Cell, common_length};
-use crate::index::{Index, Keys, Link, Order};
+use crate::index::{Index, Keys, Link, NO_KEY, Order};
 use crate::run::{Crowded, chunks};
 use crate::seed::{TagKeys, samples_in};
 use crate::sequence::{Genome, Inputs, Packed, Runs, Site, WORD};
@@ -52,6 +53,38 @@ impl<'a> Side<'a> {
     }
 }
 
+/// The tags of the target that can be the leftmost hit of a match.
+struct TargetKeys<'a> {
+    tags: TagKeys<'a>,
+    /// The samples of circles that lie too far from their middle turns.
+    spare: Runs,
+}
+
+impl<'a> TargetKeys<'a> {
+    fn new(target: &'a Genome, gauge: Gauge) -> Self {
+        let (step, margin, mut spare) = (gauge.steps.target, gauge.reach() + gauge.period(), Runs::default());
+        let circles = target.records().zip(target.middle_turns()).filter(|(_, turn)| turn.len() > margin);
+        for ((_, record), turn) in circles.take_while(|_| target.is_unrolled()) {
+            spare.push(samples_in(record.start..turn.start - margin, step));
+            spare.push(samples_in(turn.end + margin..record.end, step));
+        }
+        Self { tags: TagKeys::new(target, gauge.reach(), step), spare }
+    }
+}
+
+impl Keys for TargetKeys<'_> {
+    fn count(&self) -> usize {
+        self.tags.count()
+    }
+
+    fn fill(&self, samples: Range<usize>, hashes: &mut Vec<u64>) {
+        self.tags.fill(samples.clone(), hashes);
+        for spare in self.spare.within(samples.clone()) {
+            hashes[spare.start - samples.start..spare.end - samples.start].fill(NO_KEY);
+        }
+    }
+}
+
 /// The tags of one block of the target.
 pub struct TagIndex<'a> {
     inputs: Inputs<'a>,
@@ -68,7 +101,7 @@ pub struct TagIndex<'a> {
 impl<'a> TagIndex<'a> {
     pub fn build(inputs: Inputs<'a>, plan: &'a Plan, block: Range<usize>) -> Result<Self> {
         let (reach, steps) = (plan.gauge.reach(), plan.gauge.steps);
-        let keys = TagKeys::new(inputs.target, reach, steps.target);
+        let keys = TargetKeys::new(inputs.target, plan.gauge);
         let index = Index::build(&keys.block(block.clone()), Order::Descending)?;
         let (target, origin) = (Side::new(inputs.target), block.start * steps.target);
         let (radius, width) = ((reach + plan.gauge.period()) as Site, 2 * (reach + plan.gauge.period()) + 1);
