@@ -24,8 +24,9 @@ pub fn render(placed: &Placed, out: &mut Vec<u8>) {
 
 fn append_row(span: &Span, strand: Strand, row: &[u8], out: &mut Vec<u8>) {
     let (start, end) = (span.start.zero_based(), span.end.zero_based());
-    // MAF counts along the row's own strand.
-    let from = if strand == Strand::Forward { start } else { span.record_length - end };
+    // MAF counts along the row's own strand. On a circle, the end may lie in the next turn.
+    let length = span.record_length;
+    let from = if strand == Strand::Forward { start } else { (2 * length - end) % length };
     append!(
         out,
         "s ",

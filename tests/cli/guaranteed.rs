@@ -54,6 +54,15 @@ fn two_rotations_of_a_plasmid_are_one_line_until_they_differ_too_much() {
 }
 
 #[test]
+fn maf_counts_a_reverse_row_across_the_origin_from_within_the_record() {
+    let repeat = Dna::new(5).random(100);
+    let circle = [&repeat[60..], b"N", &repeat[..60]].concat();
+    let inverted = [&reverse_complement(&repeat)[..], b"N"].concat();
+    let folder = Folder::with(&[("in.fa", &fasta(&[("a", &circle), ("b", &inverted)]))]);
+    assert!(folder.output("find in.fa --guaranteed -D 0 --circular -f maf").contains("\ns a 61 100 - 101 "));
+}
+
+#[test]
 fn refuses_what_it_cannot_promise() {
     let folder = Folder::with(&[]);
     folder.refuses(
