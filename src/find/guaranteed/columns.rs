@@ -1,5 +1,6 @@
 //! The pairs in a stretch of a diagonal, from where its mismatches are.
 
+use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::Bounds;
@@ -55,14 +56,44 @@ impl Columns {
     }
 
     /// Without the mismatches at its ends, but for those that it needs to reach the least length.
-    pub fn trimmed(&self, Range { mut start, mut end }: Range<i64>) -> Range<i64> {
-        while end - start > self.bounds.min_length as i64 && self.is_mismatch(end - 1) {
+    pub fn trimmed(&self, pair: Range<i64>) -> Range<i64> {
+        self.trimmed_to(pair, self.bounds.min_length as i64)
+    }
+
+    /// From its first match to its last.
+    pub fn core(&self, pair: Range<i64>) -> Range<i64> {
+        self.trimmed_to(pair, 0)
+    }
+
+    fn trimmed_to(&self, Range { mut start, mut end }: Range<i64>, least_length: i64) -> Range<i64> {
+        while end - start > least_length && self.is_mismatch(end - 1) {
             end -= 1;
         }
-        while end - start > self.bounds.min_length as i64 && self.is_mismatch(start) {
+        while end - start > least_length && self.is_mismatch(start) {
             start += 1;
         }
         start..end
+    }
+
+    /// With all the mismatches that lie next to its ends.
+    pub fn padded(&self, Range { mut start, mut end }: Range<i64>) -> Range<i64> {
+        while self.is_mismatch(end) {
+            end += 1;
+        }
+        while self.is_mismatch(start - 1) {
+            start -= 1;
+        }
+        start..end
+    }
+
+    /// The pairs of `stretch` whose matches no other holds with more, in order and trimmed.
+    pub fn maximal_pairs(&self, stretch: Range<i64>) -> Vec<Range<i64>> {
+        let length = stretch.end - stretch.start;
+        let mut pairs: Vec<_> =
+            self.longest_pairs(stretch, length).map(|pair| (self.core(pair.clone()), pair)).collect();
+        pairs.sort_by_key(|(core, _)| (core.start, Reverse(core.end)));
+        pairs.dedup_by(|(core, _), (earlier, _)| core.end <= earlier.end);
+        pairs.into_iter().map(|(_, pair)| self.trimmed(pair)).collect()
     }
 
     pub fn is_mismatch(&self, column: i64) -> bool {

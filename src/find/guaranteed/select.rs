@@ -46,8 +46,7 @@ impl Plan {
     /// pair to the lines so far: a repeat's mismatches can be spent at either end, in many ways.
     fn maximal(&self, diagonal: &Diagonal, island: Range<i64>) -> Vec<Range<i64>> {
         let (columns, length) = (Columns::read(diagonal, &island, self.bounds), island.end - island.start);
-        let mut pairs: Vec<_> =
-            columns.longest_pairs(island.clone(), length).map(|pair| columns.trimmed(pair)).collect();
+        let mut pairs = columns.maximal_pairs(island.clone());
         pairs.sort_by_cached_key(|pair| Reverse(columns.matches_in(pair)));
         if diagonal.is_own_mirror_image(island.clone()) {
             let mirrored = |column: i64| island.start + island.end - column;
@@ -57,11 +56,13 @@ impl Plan {
             pairs.splice(..0, self.hairpin(&columns, &island));
         }
         let mut lines = BTreeMap::new();
-        for Range { start, end } in pairs {
+        for pair in pairs {
+            // Any pair that has no other matches than this one lies here.
+            let Range { start, end } = columns.padded(pair.clone());
             let from = lines.range(..=start).next_back().map_or(start, |(_, &end)| start.max(end));
             let to = lines.range(start + 1..).next().map_or(end, |(&start, _)| end.min(start));
             if columns.longest_pairs(from..to, length).next().is_some() {
-                lines.insert(start, end);
+                lines.insert(pair.start, pair.end);
             }
         }
         lines.into_iter().map(|(start, end)| start..end).collect()

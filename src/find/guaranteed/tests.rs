@@ -122,6 +122,18 @@ proptest! {
         prop_assert_eq!(run(inputs, &plan, shard_count), lines);
     }
 
+    /// Here pairs that need mismatches at their ends to be long enough are common.
+    #[test]
+    fn any_pattern_of_mismatches_gives_maximal_lines(seed: u64, copy in "(={1,9}N{1,3}){40}", min_length in 10..16_usize, limit in 2..6_usize) {
+        let text = Dna::new(seed).random(copy.len());
+        let copy: Vec<u8> = copy.bytes().zip(&text).map(|(column, &base)| if column == b'=' { base } else { column }).collect();
+        let (target, query) = (genome(&[text]), genome(&[copy]));
+        let inputs = Inputs::new(&target, Some(&query));
+        let bounds = Bounds { min_length, min_identity: 70.0, max_mismatches: Some(limit) };
+        let lines = run(inputs, &Plan::new(inputs, &defaults(), bounds, Budget::default()).unwrap(), 1);
+        prop_assert!(check_guarantee(inputs, bounds, &lines) > 0);
+    }
+
     #[test]
     fn the_worst_pair_is_found_at_every_phase(seed: u64, min_length in 60..150_usize, identity in 95..100_u32, first_mismatch in 0..100_usize, is_inverted: bool) {
         let bounds = Bounds { min_length, min_identity: identity.into(), max_mismatches: None };
