@@ -1,4 +1,5 @@
-//! The experiment of Ben Nsira, Lecroq and Elloumi, and the two filters on their own.
+//! The experiment of Ben Nsira, Lecroq and Elloumi, with their scan and with the filter in its place,
+//! and the filter on its own.
 
 use std::hint::black_box;
 use std::time::Duration;
@@ -7,8 +8,8 @@ use criterion::{BenchmarkId, Criterion, Throughput};
 use fastrand::Rng;
 use memchr::memmem::Finder;
 use refrain::kernels::{
-    Alternative, Genome, GenomeBuilder, Naming, Pattern, Population, PopulationBuilder, Progress, Roster,
-    SearchPlan, Strand, Strands, search,
+    Alternative, Genome, GenomeBuilder, Naming, NewVariant, Pattern, Population, PopulationBuilder, Progress,
+    Roster, SearchPlan, Strand, Strands, search,
 };
 
 /// 500 copies of it must fit in memory for `memmem`.
@@ -39,10 +40,13 @@ fn similar_sequences(
         let carriers: Vec<u32> = (1..=count as u32).filter(|_| rng.u32(..100) < 40).collect();
         carriers.iter().for_each(|&carrier| sequences[carrier as usize - 1][position] = base);
         let alleles = [Alternative { letters: &[base], carriers: &carriers }];
-        builder.push(&record, record.start + position, &letters[position..=position], &alleles, &[]).unwrap();
+        let (start, reference) = (record.start + position, &letters[position..=position]);
+        builder
+            .push(&record, NewVariant { start, reference, alternatives: &alleles, ..NewVariant::default() })
+            .unwrap();
     }
     let names = (0..count).map(|number| number.to_string().into_bytes()).collect();
-    (builder.finish(genome, Roster::new(names, Naming::Plain, &vec![1; count])), sequences)
+    (builder.finish(genome, Roster::new(names, Naming::Plain, &vec![1; count])).unwrap(), sequences)
 }
 
 /// On one strand, as `memmem` searches, and with the preparation of the patterns.
@@ -51,8 +55,12 @@ fn count_occurrences(
     population: &Population,
     patterns: &[Pattern],
     mismatches: usize,
+    has_filter: bool,
 ) -> usize {
-    let plan = SearchPlan::new(genome, population, patterns, mismatches, Strands::Only(Strand::Forward));
+    let mut plan = SearchPlan::new(genome, population, patterns, mismatches, Strands::Only(Strand::Forward));
+    if !has_filter {
+        plan.drop_filter();
+    }
     let mut count = 0;
     let report = |occurrences: &[_]| {
         count += black_box(occurrences).len();
@@ -72,9 +80,11 @@ fn similar(criterion: &mut Criterion) {
             // Across a substitution.
             let needle = &letters[1000 * SPACING - length / 2..][..length];
             let patterns = [Pattern::new(b"pattern", needle).unwrap()];
-            group.bench_function(BenchmarkId::new("refrain", length), |bencher| {
-                bencher.iter(|| count_occurrences(&genome, &population, &patterns, 0));
-            });
+            for (name, has_filter) in [("filter", true), ("Morris-Pratt", false)] {
+                group.bench_function(BenchmarkId::new(name, length), |bencher| {
+                    bencher.iter(|| count_occurrences(&genome, &population, &patterns, 0, has_filter));
+                });
+            }
             group.bench_function(BenchmarkId::new("memmem", length), |bencher| {
                 let finder = Finder::new(needle);
                 bencher.iter(|| {
@@ -96,7 +106,7 @@ fn guides(criterion: &mut Criterion) {
             let guide = |_| Pattern::new(b"guide", &letters[rng.usize(..BASES - 20)..][..20]).unwrap();
             let patterns: Vec<Pattern> = (0..count).map(guide).collect();
             group.bench_function(BenchmarkId::from_parameter(count), |bencher| {
-                bencher.iter(|| count_occurrences(&genome, &population, &patterns, mismatches));
+                bencher.iter(|| count_occurrences(&genome, &population, &patterns, mismatches, true));
             });
         }
     }

@@ -34,7 +34,8 @@ pub mod kernels {
     pub use crate::input::Meter;
     pub use crate::run::Progress;
     pub use crate::search::{
-        Alternative, Naming, Pattern, Plan as SearchPlan, Population, PopulationBuilder, Roster, search,
+        Alternative, Naming, NewVariant, Pattern, Plan as SearchPlan, Population, PopulationBuilder, Roster,
+        search,
     };
     pub use crate::seed::{SeedKeys, SeedSet, TagKeys};
     pub use crate::sequence::{Genome, GenomeBuilder, Ray, Strand, Strands};

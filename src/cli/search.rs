@@ -1,5 +1,7 @@
 //! `refrain search`.
 
+mod summary;
+
 use std::collections::HashSet;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -15,21 +17,26 @@ use super::inputs::{check_one_stdin, describe, read_genomes};
 use super::memory::MemoryFlag;
 use super::report::{Reporter, counted, grouped};
 use super::shard::ShardFlag;
-use crate::input::{Selection, Tally, display_name, is_stdin, read_alignment, read_patterns, read_variants};
+use crate::input::{
+    Selection, display_name, is_stdin, read_alignment, read_patterns, read_variants, variants_name,
+};
 use crate::output::OccurrenceTable;
 use crate::search::{Pattern, Plan, Population, search};
 use crate::sequence::{Genome, region_offsets};
+use summary::{describe_variants, warn_of};
 
 const EXAMPLES: &str = "\
 Examples:
-  refrain search genome.fa -p GAGTCCGAGCAGAAGAAGAANGG -k 3
-  refrain search genome.fa --vcf panel.vcf.gz --patterns primers.fa -o sites.tsv";
+  refrain search genome.fa -p GAGTCCGAGCAGAAGAAGAA --pam NGG -k 3
+  refrain search genome.fa --vcf panel.vcf.gz --patterns primers.csv -o sites.tsv";
 
 /// Find patterns in a genome or a whole population, and name who carries them
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
-#[command(override_usage = "refrain search [OPTIONS] <REF> [--vcf <FILE>] <-p <PATTERN>|--patterns <FASTA>>
-       refrain search [OPTIONS] --aligned <FASTA> <-p <PATTERN>|--patterns <FASTA>>")]
+#[command(
+    override_usage = "refrain search [OPTIONS] <REF> [--vcf <FILE>]... <-p <PATTERN>|--patterns <FILE>>
+       refrain search [OPTIONS] --aligned <FASTA> <-p <PATTERN>|--patterns <FILE>>"
+)]
 #[command(group(ArgGroup::new("sequences").required(true).args(["reference", "aligned"])))]
 #[command(group(ArgGroup::new("queries").required(true).args(["pattern", "patterns"])))]
 #[command(group(ArgGroup::new("population").args(["vcf", "aligned"])))]
@@ -45,9 +52,17 @@ pub struct Flags {
     #[arg(short, long, value_parser = parse_pattern, help_heading = "What to report")]
     pattern: Vec<Pattern>,
 
-    /// A file of named patterns
-    #[arg(long, value_name = "FASTA", help_heading = "What to report")]
+    /// Patterns in FASTA, one a line, or in a table with their names; - is standard input
+    #[arg(long, value_name = "FILE", help_heading = "What to report")]
     patterns: Option<PathBuf>,
+
+    /// Bases that must follow each pattern with no mismatch, such as NGG for SpCas9
+    #[arg(long, value_name = "PAM", value_parser = parse_pam, help_heading = "What to report")]
+    pam: Option<Pattern>,
+
+    /// Bases that must lead each pattern with no mismatch, such as TTTV for Cas12a
+    #[arg(long, value_name = "PAM", value_parser = parse_pam, help_heading = "What to report")]
+    pam_before: Option<Pattern>,
 
     /// Most mismatches in an occurrence
     #[arg(short = 'k', long, value_name = "N", default_value = "0", help_heading = "What to report")]
@@ -57,9 +72,14 @@ pub struct Flags {
     #[arg(long, value_enum, default_value = "both", help_heading = "What to report")]
     strand: StrandFlag,
 
-    /// Variants of REF, as VCF or BCF; if it has no samples, any combination of alleles counts
+    /// Variants of REF, as VCF or BCF; if it has no samples, any combination of alleles counts.
+    /// Repeatable, for files with the same samples
     #[arg(long, value_name = "FILE", help_heading = "Input")]
-    vcf: Option<PathBuf>,
+    vcf: Vec<PathBuf>,
+
+    /// Leave out the records whose FILTER is neither PASS nor missing
+    #[arg(long, requires = "vcf", conflicts_with = "aligned", help_heading = "Input")]
+    pass_only: bool,
 
     /// In place of REF and --vcf: aligned sequences, of which the first is the reference
     #[arg(long, value_name = "FASTA", help_heading = "Input")]
@@ -68,6 +88,10 @@ pub struct Flags {
     /// Names between commas, or a file with one name a line [default: every sample]
     #[arg(long, value_name = "LIST", requires = "population", help_heading = "Input")]
     samples: Option<PathBuf>,
+
+    /// Read every base with Morris-Pratt's on-line scan, where it applies; slower, with the same output
+    #[arg(long, help_heading = "Method")]
+    no_filter: bool,
 
     #[command(flatten)]
     circular: CircularFlag,
@@ -93,6 +117,9 @@ pub fn run(flags: Flags) -> Result<()> {
         if !genome.is_unrolled() {
             plan.regions = regions;
         }
+        if flags.no_filter {
+            plan.drop_filter();
+        }
 
         let table = OccurrenceTable::new(&plan);
         let (mut total, mut in_reference, mut is_found) = (0, 0, vec![false; patterns.len()]);
@@ -100,17 +127,16 @@ pub fn run(flags: Flags) -> Result<()> {
         if shard.is_first() {
             table.write_header(output)?;
         }
-        search(
-            &plan,
-            in_middle_turns(shard.offsets(&reference), &reference, genome),
-            &reporter.progress,
-            |occurrences| {
-                total += occurrences.len();
-                in_reference += occurrences.iter().filter(|occurrence| occurrence.alleles.is_empty()).count();
-                occurrences.iter().for_each(|occurrence| is_found[occurrence.pattern] = true);
-                table.write(occurrences, output)
-            },
-        )?;
+        let offsets = in_middle_turns(shard.offsets(&reference), &reference, genome);
+        let caveats = search(&plan, offsets, &reporter.progress, |occurrences| {
+            total += occurrences.len();
+            in_reference += occurrences.iter().filter(|occurrence| occurrence.alleles.is_empty()).count();
+            occurrences.iter().for_each(|occurrence| is_found[occurrence.pattern] = true);
+            table.write(occurrences, output)
+        })?;
+        if !flags.vcf.is_empty() {
+            warn_of(&caveats, genome, reporter);
+        }
         let found = is_found.iter().filter(|&&is_found| is_found).count();
         reporter.record(
             "parameters",
@@ -136,8 +162,10 @@ impl Flags {
     }
 
     fn inputs(&self) -> Result<Vec<&Path>> {
-        let named = [&self.reference, &self.aligned, &self.vcf, &self.patterns].map(Option::as_deref);
-        let paths: Vec<&Path> = named.into_iter().chain([self.sample_file()]).flatten().collect();
+        let named = [&self.reference, &self.aligned, &self.patterns].map(Option::as_deref);
+        let variants = self.vcf.iter().map(PathBuf::as_path);
+        let paths: Vec<&Path> =
+            named.into_iter().chain([self.sample_file()]).flatten().chain(variants).collect();
         check_one_stdin(&paths)?;
         Ok(paths)
     }
@@ -145,11 +173,18 @@ impl Flags {
     fn read_patterns(&self, reporter: &Reporter) -> Result<Vec<Pattern>> {
         let mut names = HashSet::new();
         let given = self.pattern.iter().filter(|pattern| names.insert(&pattern.name)).cloned().collect();
-        let (patterns, warnings) = self.patterns.as_deref().map_or(Ok((given, Vec::new())), read_patterns)?;
+        let (mut patterns, warnings) =
+            self.patterns.as_deref().map_or(Ok((given, Vec::new())), read_patterns)?;
         reporter.warn_all(&warnings);
+        patterns.iter_mut().for_each(|pattern| pattern.add_pam(self.pam_before.as_ref(), self.pam.as_ref()));
         if let Some(short) = patterns.iter().find(|pattern| pattern.length() <= self.max_mismatches) {
             let name = short.name.escape_ascii();
             reporter.warn(&format!("pattern '{name}' is no longer than -k, so it matches everywhere"));
+        }
+        for (key, pam) in [("pam", &self.pam), ("pam_before", &self.pam_before)] {
+            pam.iter().for_each(|pam| {
+                reporter.record("parameters", json!({ key: String::from_utf8_lossy(&pam.name) }))
+            });
         }
         reporter.note(&format!("{}, -k {}", counted(patterns.len(), "pattern"), self.max_mismatches));
         Ok(patterns)
@@ -189,10 +224,12 @@ impl Flags {
         selection: &Selection,
         reporter: &Reporter,
     ) -> Result<Population> {
-        let Some(path) = &self.vcf else { return Ok(Population::default()) };
-        let read = read_variants(path, genome, selection)?;
+        if self.vcf.is_empty() {
+            return Ok(Population::default());
+        }
+        let read = read_variants(&self.vcf, genome, selection, self.pass_only)?;
         reporter.warn_all(&read.warnings);
-        describe_variants(path, &read.population, &read.tally, reporter);
+        describe_variants(&variants_name(&self.vcf), &read.population, &read.tally, reporter);
         Ok(read.population)
     }
 }
@@ -207,44 +244,13 @@ fn in_middle_turns(offsets: Range<usize>, reference: &Genome, searched: &Genome)
     moved(offsets.start)..moved(offsets.end)
 }
 
+fn parse_pam(text: &str) -> Result<Pattern> {
+    Pattern::new(text.as_bytes(), text.as_bytes())
+}
+
 fn parse_pattern(text: &str) -> Result<Pattern> {
     Pattern::new(text.as_bytes(), text.as_bytes()).map_err(|error| match Path::new(text).is_file() {
         true => anyhow::anyhow!("that is a file; give it to --patterns"),
         false => error,
     })
-}
-
-fn describe_variants(path: &Path, population: &Population, tally: &Tally, reporter: &Reporter) {
-    let skipped = [
-        (tally.uncarried, "that no sample carries"),
-        (tally.unchanged, "that change no base"),
-        (tally.symbolic, "symbolic"),
-        (tally.elsewhere, "on other contigs"),
-    ];
-    let total = tally.applied + skipped.iter().map(|(count, _)| count).sum::<usize>();
-    let mut records = format!("{}: {} applied", counted(total, "record"), grouped(tally.applied));
-    for (count, reason) in skipped.into_iter().filter(|&(count, _)| count > 0) {
-        records += &format!(", skipped {} {reason}", grouped(count));
-    }
-    let samples = match population.roster.samples.len() {
-        0 => "no samples, so any combination of alleles counts".to_owned(),
-        samples => format!(
-            "{}, {}; {} read as the reference; {} lost to an earlier overlapping one on some haplotype",
-            counted(samples, "sample"),
-            counted(population.roster.haplotype_count(), "haplotype"),
-            counted(tally.missing_alleles, "missing allele"),
-            counted(tally.overlapping, "record"),
-        ),
-    };
-    for line in [records, samples] {
-        reporter.note(&format!("{}: {line}", display_name(path)));
-    }
-    reporter.record(
-        "variants",
-        json!({
-            "applied": tally.applied, "uncarried": tally.uncarried, "unchanged": tally.unchanged,
-            "symbolic": tally.symbolic, "on_other_contigs": tally.elsewhere,
-            "missing_alleles": tally.missing_alleles, "overlapping": tally.overlapping,
-        }),
-    );
 }

@@ -10,7 +10,7 @@ use super::letters::{Kind, kind};
 use super::samples::Selection;
 use super::{Alphabet, Records, display_name, read_records};
 use crate::search::{
-    Alternative, Naming, Population, PopulationBuilder, Roster, haplotype_number, plain_base,
+    Alternative, Naming, NewVariant, Population, PopulationBuilder, Roster, haplotype_number, plain_base,
 };
 use crate::sequence::{Genome, GenomeBuilder};
 
@@ -194,7 +194,7 @@ impl<Test> Rows<Test> {
         let chosen = names.iter().zip(selection.choose(&names)?).filter(|(_, is_chosen)| *is_chosen);
         let samples: Vec<Vec<u8>> = chosen.map(|(name, _)| name.clone()).collect();
         let ploidies = vec![1; samples.len()];
-        let population = builder.finish(searched, Roster::new(samples, Naming::Plain, &ploidies));
+        let population = builder.finish(searched, Roster::new(samples, Naming::Plain, &ploidies))?;
         Ok((genome, population))
     }
 }
@@ -221,7 +221,11 @@ fn variants_of(
             .iter()
             .map(|(difference, carriers)| Alternative { letters: &difference.letters, carriers })
             .collect();
-        builder.push(&record, origin + start, &reference[start..position + replaced], &alternatives, &[])?;
+        let (start, reference) = (origin + start, &reference[start..position + replaced]);
+        builder.push(
+            &record,
+            NewVariant { start, reference, alternatives: &alternatives, ..NewVariant::default() },
+        )?;
     }
     Ok(builder)
 }

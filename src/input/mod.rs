@@ -35,7 +35,7 @@ pub use repeats::{Contents, read_repeats};
 pub use samples::Selection;
 pub use source::{display_name, is_stdin};
 pub use symbols::{Script, Symbols, read_symbols};
-pub use variants::{Tally, read_variants};
+pub use variants::{Tally, read_variants, variants_name};
 
 type Bytes = Box<dyn BufRead + Send>;
 

@@ -60,12 +60,10 @@ impl<'a> OccurrenceTable<'a> {
     fn append_carriers(&self, occurrence: &Occurrence, out: &mut Vec<u8>) {
         let roster = &self.plan.population.roster;
         let members = match &occurrence.carriers {
+            _ if roster.samples.is_empty() => Vec::new(),
             Carriers::Some(carriers) => roster.members(carriers),
-            Carriers::All if roster.samples.is_empty() => Vec::new(),
-            Carriers::All => {
-                let present = roster.present(self.plan.genome.record_around(occurrence.offsets.start).start);
-                return append_columns!(out, present.count_ones(1..) as u64, b'*');
-            }
+            Carriers::All(0) => Vec::new(),
+            Carriers::All(count) => return append_columns!(out, *count as u64, b'*'),
         };
         append!(out, members.len() as u64, if members.is_empty() { "\t." } else { "" });
         for (index, (sample, copy)) in members.into_iter().enumerate() {
@@ -98,9 +96,9 @@ fn or_dash(letters: &[u8]) -> &[u8] {
     if letters.is_empty() { b"-" } else { letters }
 }
 
-/// Percent-encodes what would be read as the list's own signs.
+/// Percent-encodes what would be read as the list's own signs, or as an escape.
 fn escaped(name: &[u8]) -> Vec<u8> {
-    let is_sign = |byte: u8| byte == b',' || matches!(name, b"*" | b".");
+    let is_sign = |byte: u8| b",%".contains(&byte) || matches!(name, b"*" | b".");
     let spell = |&byte: &u8| if is_sign(byte) { format!("%{byte:02X}").into_bytes() } else { vec![byte] };
     name.iter().flat_map(spell).collect()
 }

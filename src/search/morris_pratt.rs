@@ -6,100 +6,90 @@
 //! base lies on the substitution, and some sequence has there what the pattern now wants. So the
 //! reference is read once, whatever the number of sequences.
 
-use std::sync::OnceLock;
-
 use super::pattern::{BaseSet, Probe};
 use crate::extend::common_length;
-use crate::sequence::{Genome, GenomeBuilder, Packed, Site};
+use crate::sequence::{GenomeBuilder, Site};
 
-/// The one place of a window at which sequences differ.
+/// One position of all sequences.
 #[derive(Clone, Copy, Debug)]
-pub struct Substitution {
-    pub offset: usize,
+pub struct Column {
     /// What any sequence has there, the reference among them.
     pub bases: BaseSet,
-}
-
-/// The last window: from `start` on, some sequence spells the first `matched` bases of the pattern.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Window {
-    start: usize,
-    matched: usize,
+    pub is_variable: bool,
 }
 
 pub struct MorrisPratt {
-    pattern: Genome,
     sets: Vec<BaseSet>,
+    /// The longest border of the prefix of each length: the paper's `mpNext`.
+    borders: Vec<usize>,
     /// For each shift, the first two indices at which the shifted pattern differs from itself, or
     /// the overlap's length. This holds every border at distance 0 or 1 of every prefix in linear
-    /// space; the paper's lists of them can be quadratic. Only windows that overlap need it.
-    mismatches: OnceLock<Vec<[usize; 2]>>,
+    /// space; the paper's lists of them, `B`, can be quadratic.
+    mismatches: Vec<[usize; 2]>,
 }
 
 impl MorrisPratt {
     /// `probe` is literal.
     pub fn new(probe: &Probe) -> Self {
-        let mut builder = GenomeBuilder::default();
-        builder.start_record(b"");
-        builder.push(&probe.letters());
-        Self { pattern: builder.finish(), sets: probe.sets.clone(), mismatches: OnceLock::new() }
+        let (sets, mut borders) = (probe.sets.clone(), vec![0, 0]);
+        for (index, set) in sets.iter().enumerate().skip(1) {
+            let mut border = borders[index];
+            while border > 0 && sets[border] != *set {
+                border = borders[border];
+            }
+            borders.push(border + usize::from(sets[border] == *set));
+        }
+        Self { sets, borders, mismatches: self_mismatches(&probe.letters()) }
     }
 
-    /// Slides `window` to `start`, and tells whether some sequence spells the pattern there. The new
-    /// window lies within a record, and has no unknown base and no variant but `substitution`.
-    pub fn slide(
-        &self,
-        window: &mut Window,
-        reference: &Packed,
-        start: usize,
-        substitution: Option<Substitution>,
-    ) -> bool {
-        let length = self.sets.len();
-        let variable = substitution.map_or(length, |substitution| substitution.offset - start);
-        let is_offered =
-            substitution.is_some_and(|substitution| substitution.bases & self.sets[variable] != 0);
-
-        let mut matched = 0;
-        if (window.start..window.start + window.matched).contains(&start) {
-            let shift = start - window.start;
-            matched = window.matched - shift;
-            let [first, second] = self.mismatches.get_or_init(|| self.self_mismatches())[shift];
-            let is_border = first >= matched;
-            let is_border_in_other_sequence = first == variable && is_offered && second >= matched;
-            if !is_border && !is_border_in_other_sequence {
-                return false;
+    /// Calls `found` with each index of `text` from which some sequence spells the pattern. No window
+    /// of the pattern's length has two variable columns.
+    pub fn scan(&self, text: &[Column], mut found: impl FnMut(usize)) {
+        let (length, mut matched, mut last_variable) = (self.sets.len(), 0, None::<usize>);
+        for (position, column) in text.iter().enumerate() {
+            while matched > 0 && self.sets.get(matched).is_none_or(|set| set & column.bases == 0) {
+                let start = position - matched;
+                matched = match last_variable.filter(|&variable| variable >= start) {
+                    None => self.borders[matched],
+                    Some(variable) => self.border_across(matched, variable - start, text[variable].bases),
+                };
+            }
+            matched += usize::from(self.sets[matched] & column.bases != 0);
+            if column.is_variable {
+                last_variable = Some(position);
+            }
+            if matched == length {
+                found(position + 1 - length);
             }
         }
-
-        let extend = |from: usize, to: usize| from + self.agreement(from..to, reference, start + from);
-        if matched <= variable {
-            matched = extend(matched, variable);
-            matched += usize::from(matched == variable && is_offered);
-        }
-        if matched > variable {
-            matched = extend(matched, length);
-        }
-        *window = Window { start, matched };
-        matched == length
     }
 
-    /// How many of the pattern's bases at `indices` agree with `text` from `offset` on.
-    fn agreement(&self, indices: std::ops::Range<usize>, text: &Packed, offset: usize) -> usize {
-        let site = (self.pattern.offsets().start + indices.start) as Site;
-        common_length(self.pattern.bases(), site, text, offset as Site, indices.len())
-    }
-
-    fn self_mismatches(&self) -> Vec<[usize; 2]> {
-        let (bases, offsets) = (self.pattern.bases(), self.pattern.offsets());
-        let at_shift = |shift: usize| {
-            let overlap = offsets.len() - shift;
-            let next =
-                |from: usize| from + self.agreement(from..overlap, bases, offsets.start + shift + from);
-            let first = next(0);
-            [first, next(overlap.min(first + 1))]
+    /// The longest border that some sequence spells, of a prefix that has a choice of `bases` at the
+    /// index `variable`. The window moves past each shift that is tried, so the scan stays linear.
+    fn border_across(&self, matched: usize, variable: usize, bases: BaseSet) -> usize {
+        let is_spelt = |&border: &usize| {
+            let shift = matched - border;
+            let [first, second] = self.mismatches[shift];
+            first >= border || first + shift == variable && second >= border && bases & self.sets[first] != 0
         };
-        (0..offsets.len()).map(at_shift).collect()
+        (1..matched).rev().find(is_spelt).unwrap_or(0)
     }
+}
+
+fn self_mismatches(letters: &[u8]) -> Vec<[usize; 2]> {
+    let mut builder = GenomeBuilder::default();
+    builder.start_record(b"");
+    builder.push(letters);
+    let pattern = builder.finish();
+    let (bases, site) = (pattern.bases(), |index: usize| (pattern.offsets().start + index) as Site);
+    let at_shift = |shift: usize| {
+        let overlap = letters.len() - shift;
+        let next =
+            |from: usize| from + common_length(bases, site(from), bases, site(shift + from), overlap - from);
+        let first = next(0);
+        [first, next(overlap.min(first + 1))]
+    };
+    (0..letters.len()).map(at_shift).collect()
 }
 
 #[cfg(test)]
@@ -110,32 +100,27 @@ mod tests {
     use crate::search::Pattern;
     use crate::search::pattern::set_of_base;
     use crate::sequence::Strand;
-    use crate::testing::{cases, genome};
+    use crate::testing::cases;
 
     proptest! {
         #![proptest_config(cases(1024))]
-        /// With no filter before it, every shift is tried.
         #[test]
         fn it_finds_what_reading_each_sequence_finds(
-            text in "(A{1,9}|(AC){1,4}|C|G){10,30}",
+            text in "(A{1,9}|(AC){1,4}|C|G|N){10,30}",
             pattern in "(A{1,5}|(AC){1,2}|C){1,3}",
             spacing in 0..4_usize,
             alternatives in prop::collection::vec(0..16_u8, 300),
         ) {
-            let (genome, length) = (genome(&[&text]), pattern.len());
             let probe = Probe::new(0, &Pattern::new(b"", pattern.as_bytes()).unwrap(), Strand::Forward);
-            let (matcher, mut window) = (MorrisPratt::new(&probe), Window::default());
-            let is_variable = |index: &usize| index.is_multiple_of(length + spacing);
-            let bases = |index: usize| {
-                set_of_base(text.as_bytes()[index]) | if is_variable(&index) { alternatives[index] } else { 0 }
+            let column = |(index, letter): (usize, u8)| {
+                let is_variable = index.is_multiple_of(pattern.len() + spacing);
+                Column { bases: set_of_base(letter) | if is_variable { alternatives[index] } else { 0 }, is_variable }
             };
-            let first = genome.offsets().start;
-            for start in 0..(text.len() + 1).saturating_sub(length) {
-                let variable = (start..start + length).find(is_variable);
-                let substitution = variable.map(|index| Substitution { offset: first + index, bases: bases(index) });
-                let expected = (0..length).all(|index| bases(start + index) & probe.sets[index] != 0);
-                prop_assert_eq!(matcher.slide(&mut window, genome.bases(), first + start, substitution), expected);
-            }
+            let (columns, mut found): (Vec<_>, _) = (text.bytes().enumerate().map(column).collect(), Vec::new());
+            MorrisPratt::new(&probe).scan(&columns, |start| found.push(start));
+            let spells = |window: &[Column]| window.iter().zip(&probe.sets).all(|(column, set)| column.bases & set != 0);
+            let windows = columns.windows(pattern.len()).enumerate();
+            prop_assert_eq!(found, windows.filter(|(_, window)| spells(window)).map(|(start, _)| start).collect::<Vec<_>>());
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::pattern::{BASES, Probe, set_of_base};
-use super::population::{AlleleId, Haplotypes};
+use super::population::{AlleleId, Haplotypes, Presence};
 use crate::sequence::Strand;
 
 /// Where a base of a haplotype lies.
@@ -30,42 +30,73 @@ pub struct Occurrence {
     /// The bases of its first allele that come before it, if it starts in an insertion.
     pub inserted_before: Option<usize>,
     pub carriers: Carriers,
+    pub(super) failed_filter: FailedFilter,
 }
 
-#[derive(Clone, Debug)]
+/// What the records that failed their FILTER do to an occurrence.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FailedFilter {
+    Irrelevant,
+    /// Without them it would have other carriers, or not be there.
+    Changes,
+    /// It would only be there without them, so it is counted and not reported.
+    Removes,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Carriers {
-    /// Every haplotype that the record has.
-    All,
+    /// Every haplotype that its stretch has, with their number.
+    All(usize),
     Some(Box<Certainty>),
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Certainty {
-    /// Carriers under every phasing.
+    /// Carriers however the file is read.
     pub sure: Haplotypes,
-    /// Carriers under some phasings only.
+    /// Carriers under some phasings or ploidies only.
     pub unsure: Haplotypes,
 }
 
 impl Carriers {
-    /// Of the `present` haplotypes, some phasing lets the `possible` ones spell an occurrence, and
-    /// some phasing lets the `doubtful` ones fail to.
-    pub fn new(mut possible: Haplotypes, doubtful: &Haplotypes, present: &Haplotypes) -> Self {
-        possible.intersect_with(present);
-        let mut sure = possible.clone();
-        sure.difference_with(doubtful);
+    /// Of the haplotypes that may be present, the `sure` ones spell an occurrence under every phasing
+    /// and the `possible` ones under some.
+    pub fn new(mut sure: Haplotypes, mut possible: Haplotypes, presence: &Presence) -> Self {
+        sure.intersect_with(&presence.sure);
         // Bit 0 is the reference itself, which is nobody's haplotype.
-        if sure.count_ones(1..) == present.count_ones(1..) {
-            return Self::All;
+        let count = presence.possible.count_ones(1..);
+        if sure.count_ones(1..) == count {
+            return Self::All(count);
         }
         possible.difference_with(&sure);
         Self::Some(Box::new(Certainty { sure, unsure: possible }))
     }
+
+    /// Where no variant lies.
+    pub fn everyone(presence: &Presence) -> Self {
+        if presence.sure == presence.possible {
+            return Self::All(presence.sure.count_ones(1..));
+        }
+        Self::new(presence.sure.clone(), presence.possible.clone(), presence)
+    }
+
+    pub fn is_nobody(&self) -> bool {
+        match self {
+            Self::All(count) => *count == 0,
+            Self::Some(carriers) => carriers.sure.count_ones(1..) + carriers.unsure.count_ones(1..) == 0,
+        }
+    }
 }
 
 impl Occurrence {
-    /// One that needs no allele and that all carry. `sequence` reads along the forward strand.
-    pub fn new(probe: &Probe, offsets: Range<usize>, mismatches: usize, mut sequence: Vec<u8>) -> Self {
+    /// One that needs no allele. `sequence` reads along the forward strand.
+    pub fn new(
+        probe: &Probe,
+        offsets: Range<usize>,
+        mismatches: usize,
+        mut sequence: Vec<u8>,
+        carriers: Carriers,
+    ) -> Self {
         if probe.strand == Strand::Reverse {
             sequence.reverse();
             for letter in sequence.iter_mut().filter(|letter| **letter != b'N') {
@@ -80,14 +111,15 @@ impl Occurrence {
             sequence,
             alleles: Vec::new(),
             inserted_before: None,
-            carriers: Carriers::All,
+            carriers,
+            failed_filter: FailedFilter::Irrelevant,
         }
     }
 
     /// Roughly the memory that it takes.
     pub(super) fn bytes(&self) -> usize {
         let carriers = match &self.carriers {
-            Carriers::All => 0,
+            Carriers::All(_) => 0,
             Carriers::Some(carriers) => size_of::<Certainty>() + 2 * carriers.sure.len() / 8,
         };
         size_of::<Self>() + self.sequence.len() + size_of_val(&self.alleles[..]) + carriers

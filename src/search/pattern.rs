@@ -1,5 +1,7 @@
 //! Patterns, and the sets of bases that their letters stand for.
 
+use std::ops::Range;
+
 use anyhow::{Context, Result, ensure};
 
 use crate::sequence::{Genome, Strand, WORD, Word, low_bits};
@@ -81,11 +83,16 @@ impl SetWord {
         Self(std::array::from_fn(|code| self.0[code] & low_bits(count) | next.0[code].unbounded_shl(shift)))
     }
 
-    /// How many of the sets share a base with their counterpart.
+    /// A bit for each set that shares a base with its counterpart.
+    #[inline(always)]
+    fn agreeing(self, other: Self) -> u64 {
+        let ([a, g, t, c], other) = (self.0, other.0);
+        a & other[0] | g & other[1] | t & other[2] | c & other[3]
+    }
+
     #[inline(always)]
     pub fn agreements(self, other: Self) -> usize {
-        let ([a, g, t, c], other) = (self.0, other.0);
-        (a & other[0] | g & other[1] | t & other[2] | c & other[3]).count_ones() as usize
+        self.agreeing(other).count_ones() as usize
     }
 }
 
@@ -94,24 +101,43 @@ impl SetWord {
 pub struct Pattern {
     pub name: Vec<u8>,
     sets: Vec<BaseSet>,
+    /// The indices that may mismatch. The others are its PAM.
+    guide: Range<usize>,
 }
 
 impl Pattern {
     pub fn new(name: &[u8], letters: &[u8]) -> Result<Self> {
         ensure!(!letters.is_empty(), "it is empty; a pattern needs at least one base");
-        let set_of = |letter: &u8| {
-            let code = if letter.eq_ignore_ascii_case(&b'U') { b'T' } else { letter.to_ascii_uppercase() };
-            let set = CODES.iter().position(|&known| known == code).filter(|&set| set > 0);
-            set.map(|set| set as BaseSet).with_context(|| {
+        let set_of = |&letter: &u8| {
+            set_of_code(letter).with_context(|| {
                 format!("'{}' is no base or IUPAC code; write N for any base", letter.escape_ascii())
             })
         };
-        Ok(Self { name: name.to_vec(), sets: letters.iter().map(set_of).collect::<Result<_>>()? })
+        let sets = letters.iter().map(set_of).collect::<Result<_>>()?;
+        Ok(Self { name: name.to_vec(), sets, guide: 0..letters.len() })
     }
 
-    pub fn length(&self) -> usize {
-        self.sets.len()
+    /// Puts it between bases that must match exactly.
+    pub fn add_pam(&mut self, before: Option<&Self>, after: Option<&Self>) {
+        let [before, after] = [before, after].map(|pam| pam.map_or(&[][..], |pam| &pam.sets));
+        self.sets = [before, &self.sets, after].concat();
+        self.guide = before.len() + self.guide.start..before.len() + self.guide.end;
     }
+
+    /// Without its PAM.
+    pub fn length(&self) -> usize {
+        self.guide.len()
+    }
+}
+
+/// What a letter of a pattern stands for. Inosine pairs with any base.
+pub fn set_of_code(letter: u8) -> Option<BaseSet> {
+    let code = match letter.to_ascii_uppercase() {
+        b'U' => b'T',
+        b'I' => b'N',
+        code => code,
+    };
+    CODES.iter().position(|&known| known == code).filter(|&set| set > 0).map(|set| set as BaseSet)
 }
 
 /// A pattern on one strand, as it reads along the forward strand of the reference.
@@ -120,17 +146,23 @@ pub struct Probe {
     pub pattern: usize,
     pub strand: Strand,
     pub sets: Vec<BaseSet>,
+    /// The indices that may mismatch.
+    pub guide: Range<usize>,
     words: Vec<SetWord>,
 }
 
 impl Probe {
     pub fn new(index: usize, pattern: &Pattern, strand: Strand) -> Self {
+        let Pattern { sets, guide, .. } = pattern;
         let complement = |set: &BaseSet| (set << 2 | set >> 2) & ANY_BASE;
-        let sets: Vec<BaseSet> = match strand {
-            Strand::Forward => pattern.sets.clone(),
-            Strand::Reverse => pattern.sets.iter().rev().map(complement).collect(),
+        let (sets, guide): (Vec<BaseSet>, _) = match strand {
+            Strand::Forward => (sets.clone(), guide.clone()),
+            Strand::Reverse => (
+                sets.iter().rev().map(complement).collect(),
+                sets.len() - guide.end..sets.len() - guide.start,
+            ),
         };
-        Self { pattern: index, strand, words: sets.chunks(WORD).map(SetWord::of_sets).collect(), sets }
+        Self { pattern: index, strand, words: sets.chunks(WORD).map(SetWord::of_sets).collect(), sets, guide }
     }
 
     pub fn letters(&self) -> Vec<u8> {
@@ -142,14 +174,18 @@ impl Probe {
         self.sets.iter().all(|set| set.is_power_of_two())
     }
 
-    /// Its mismatches with the reference from `start` on, if they are no more than `limit`.
+    /// Its mismatches with the reference from `start` on, if they are no more than `limit` and none
+    /// lies in the PAM.
     pub fn mismatches_at(&self, genome: &Genome, start: usize, limit: usize) -> Option<usize> {
-        let mut words = self.words.iter().zip(self.sets.chunks(WORD)).zip((start..).step_by(WORD));
-        words.try_fold(0, |mismatches, ((word, sets), offset)| {
+        self.words.iter().zip((0..).step_by(WORD)).try_fold(0, |mismatches, (word, first)| {
+            let offset = start + first;
             let reference =
                 SetWord::of_bases(genome.bases().word(offset)).masked(!genome.unknown().bits(offset));
-            let mismatches = mismatches + sets.len() - word.agreements(reference);
-            (mismatches <= limit).then_some(mismatches)
+            let below = |index: usize| low_bits(index.saturating_sub(first));
+            let differing = !word.agreeing(reference) & below(self.sets.len());
+            let in_pam = differing & (below(self.guide.start) | !below(self.guide.end));
+            let mismatches = mismatches + differing.count_ones() as usize;
+            (mismatches <= limit && in_pam == 0).then_some(mismatches)
         })
     }
 }

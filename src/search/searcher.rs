@@ -1,16 +1,16 @@
-//! Searching one chunk: the filter proposes starts, and the cheapest exact method judges each.
+//! Searching one chunk: the filter proposes starts, and each is then judged exactly.
 
 use std::ops::Range;
 
 use anyhow::Result;
 
 use super::filter::{Candidate, Filter, Text};
-use super::morris_pratt::{MorrisPratt, Substitution, Window};
-use super::occurrence::{Carriers, Occurrence};
-use super::pattern::{Pattern, Probe, set_of_base};
-use super::population::{GenotypeWindow, Haplotypes, Population};
+use super::occurrence::{Carriers, FailedFilter, Occurrence};
+use super::pattern::{Pattern, Probe};
+use super::population::{GenotypeWindow, Population, PresenceWindow};
 use super::sweep::Sweep;
-use super::walk::Walk;
+use super::unfiltered::Unfiltered;
+use super::walk::{Walk, Windows};
 use crate::sequence::{Genome, Runs, Strand, Strands};
 
 /// The filter's copy of a chunk stays in the second-level cache.
@@ -32,8 +32,8 @@ pub struct Plan<'a> {
     pub(super) max_mismatches: usize,
     pub(super) probes: Vec<Probe>,
     pub(super) filter: Filter,
-    /// For each probe that must match letter for letter.
-    matchers: Vec<Option<MorrisPratt>>,
+    /// What proposes the starts in place of the filter.
+    unfiltered: Option<Unfiltered>,
 }
 
 impl<'a> Plan<'a> {
@@ -51,8 +51,6 @@ impl<'a> Plan<'a> {
                 [Strand::Forward, Strand::Reverse].into_iter().filter(|&strand| strands.include(strand));
             probes.extend(wanted.map(|strand| Probe::new(index, pattern, strand)));
         }
-        let matcher =
-            |probe: &Probe| (max_mismatches == 0 && probe.is_literal()).then(|| MorrisPratt::new(probe));
         Self {
             genome,
             population,
@@ -67,9 +65,14 @@ impl<'a> Plan<'a> {
             chunk_bytes: CHUNK_BYTES,
             max_mismatches,
             filter: Filter::new(&probes, max_mismatches),
-            matchers: probes.iter().map(matcher).collect(),
+            unfiltered: None,
             probes,
         }
+    }
+
+    /// Has the paper's on-line scan read all of the reference, which gives the same occurrences.
+    pub fn drop_filter(&mut self) {
+        self.unfiltered = Some(Unfiltered::new(&self.probes, self.max_mismatches));
     }
 
     /// From the first offset of the record that holds `start`, to where an occurrence from there must
@@ -84,33 +87,33 @@ impl<'a> Plan<'a> {
 pub struct Searcher<'a> {
     plan: &'a Plan<'a>,
     text: Text,
-    genotypes: GenotypeWindow<'a>,
-    /// For each probe.
-    windows: Vec<Window>,
+    windows: Windows<'a>,
 }
 
 impl<'a> Searcher<'a> {
     pub fn new(plan: &'a Plan) -> Self {
-        let windows = vec![Window::default(); plan.probes.len()];
-        Self { plan, text: Text::default(), genotypes: GenotypeWindow::new(plan.population), windows }
+        let windows = Windows {
+            sweep: Sweep::new(plan.population),
+            genotypes: GenotypeWindow::new(plan.population),
+            presence: PresenceWindow::new(&plan.population.roster),
+        };
+        Self { plan, text: Text::default(), windows }
     }
 
     /// The occurrences that start in `chunk`, or `None` if they are too many to hold at once.
     pub fn search(&mut self, chunk: &Range<usize>) -> Result<Option<Vec<Occurrence>>> {
         let plan = self.plan;
         let limit = if chunk.len() > 1 { plan.chunk_bytes } else { usize::MAX };
-        let (mut sweep, mut found, mut bytes) = (Sweep::new(plan.population), Vec::new(), 0);
+        let (mut found, mut bytes) = (Vec::new(), 0);
+        self.windows.sweep = Sweep::new(plan.population);
         for starts in plan.regions.within(chunk.clone()) {
             let region_end = plan.regions.within(starts.start..usize::MAX).next().map_or(0, |run| run.end);
-            if !self.text.fill(plan, starts, limit, &mut self.genotypes)? {
-                return Ok(None);
-            }
-            let Some(candidates) = plan.filter.candidates(&mut self.text, limit) else { return Ok(None) };
+            let Some(candidates) = self.candidates(starts, limit)? else { return Ok(None) };
             for candidate in candidates {
                 if plan.skip_lowercase && plan.genome.lowercase().free_after(candidate.start.offset) == 0 {
                     continue;
                 }
-                self.judge(candidate, &mut sweep, |occurrence| {
+                self.judge(candidate, |occurrence| {
                     if occurrence.offsets.end <= region_end || plan.genome.is_unrolled() {
                         bytes += occurrence.bytes();
                         found.push(occurrence);
@@ -124,90 +127,65 @@ impl<'a> Searcher<'a> {
         Ok(Some(found))
     }
 
-    fn judge(
-        &mut self,
-        candidate: Candidate,
-        sweep: &mut Sweep,
-        mut found: impl FnMut(Occurrence),
-    ) -> Result<()> {
-        let Plan { genome, population, probes, matchers, .. } = self.plan;
-        let (probe, start) = (&probes[candidate.probe], candidate.start.offset);
-        let (offsets, record) = (start..start + probe.sets.len(), self.plan.room(start));
-        let variants = population.around(offsets.clone());
-        if candidate.start.inserted.is_none() && offsets.end <= record.end {
-            if let Some(matcher) = &matchers[candidate.probe]
-                && genome.unknown().free_after(start) >= offsets.len()
-                && let Some(substitution) = self.isolated_substitution(variants.clone())
-            {
-                if matcher.slide(&mut self.windows[candidate.probe], genome.bases(), start, substitution) {
-                    let occurrence = Occurrence::new(probe, offsets, 0, probe.letters());
-                    found(self.with_carriers(occurrence, probe, variants, &record)?);
-                }
-                return Ok(());
-            }
-            if variants.is_empty() {
-                self.compare_with_reference(probe, offsets).into_iter().for_each(found);
-                return Ok(());
-            }
+    /// In order, or `None` if they would take more than `bytes`.
+    fn candidates(&mut self, starts: Range<usize>, bytes: usize) -> Result<Option<Vec<Candidate>>> {
+        let plan = self.plan;
+        if let Some(unfiltered) = &plan.unfiltered {
+            return Ok(unfiltered.candidates(plan, starts, bytes));
         }
-        let walk = Walk::new(self.plan, probe, candidate.start, record);
-        walk.run(sweep, &mut self.genotypes)?.into_iter().for_each(found);
+        let fits = self.text.fill(plan, starts, bytes, &mut self.windows.genotypes)?;
+        Ok(fits.then(|| plan.filter.candidates(&mut self.text, bytes)).flatten())
+    }
+
+    fn judge(&mut self, Candidate { start, probe }: Candidate, found: impl FnMut(Occurrence)) -> Result<()> {
+        let (plan, probe) = (self.plan, &self.plan.probes[probe]);
+        let (offsets, room) = (start.offset..start.offset + probe.sets.len(), plan.room(start.offset));
+        if start.inserted.is_none()
+            && offsets.end <= room.end
+            && plan.population.around(offsets.clone()).is_empty()
+        {
+            self.compare_with_reference(probe, room.start, offsets).into_iter().for_each(found);
+            return Ok(());
+        }
+        let mut walk = Walk::new(plan, probe, start);
+        let mut occurrences = walk.run(&mut self.windows)?;
+        if walk.met_failed_filter {
+            walk = Walk::new(plan, probe, start);
+            walk.is_pass_only = true;
+            let has_samples = !plan.population.roster.samples.is_empty();
+            mark_changes(&mut occurrences, walk.run(&mut self.windows)?, has_samples);
+        }
+        occurrences.into_iter().for_each(found);
         Ok(())
     }
 
-    /// `None` unless `variants` are none at all, or one that only ever changes one base for another.
-    fn isolated_substitution(&self, variants: Range<usize>) -> Option<Option<Substitution>> {
-        if variants.len() != 1 {
-            return variants.is_empty().then_some(None);
-        }
-        let population = self.plan.population;
-        let offsets =
-            Some(population.variants()[variants.start].offsets()).filter(|offsets| offsets.len() == 1)?;
-        let mut bases = self.reference_base(offsets.start);
-        for (_, allele) in population.alleles_of(variants.start) {
-            bases |= (!allele.is_indel()).then(|| set_of_base(allele.bases[0]))?;
-        }
-        Some(Some(Substitution { offset: offsets.start, bases }))
-    }
-
-    fn reference_base(&self, offset: usize) -> u8 {
-        1 << self.plan.genome.bases().word(offset).code(0)
-    }
-
-    /// Completes an exact occurrence across at most one substitution: its carriers are those who have
-    /// the pattern's base there.
-    fn with_carriers(
+    fn compare_with_reference(
         &mut self,
-        mut occurrence: Occurrence,
         probe: &Probe,
-        mut variants: Range<usize>,
-        record: &Range<usize>,
-    ) -> Result<Occurrence> {
-        let Some(variant) = variants.next() else { return Ok(occurrence) };
-        let population = self.plan.population;
-        let offset = population.variants()[variant].start;
-        let (wanted, reference) =
-            (probe.sets[offset - occurrence.offsets.start], self.reference_base(offset));
-        let choices = self.genotypes.choices(variant)?;
-
-        let [mut with, mut without] = [(); 2].map(|()| Haplotypes::with_capacity(choices.reference.len()));
-        if reference == wanted { &mut with } else { &mut without }.union_with(&choices.reference);
-        for ((id, allele), carriers) in population.alleles_of(variant).zip(&choices.alleles) {
-            let is_wanted = set_of_base(allele.bases[0]) == wanted;
-            if is_wanted && with.is_clear() {
-                occurrence.alleles.push(id);
-            }
-            if is_wanted { &mut with } else { &mut without }.union_with(carriers);
-        }
-        occurrence.carriers = Carriers::new(with, &without, population.roster.present(record.start));
-        Ok(occurrence)
-    }
-
-    fn compare_with_reference(&self, probe: &Probe, offsets: Range<usize>) -> Option<Occurrence> {
+        record: usize,
+        offsets: Range<usize>,
+    ) -> Option<Occurrence> {
         let genome = self.plan.genome;
         let mismatches = probe.mismatches_at(genome, offsets.start, self.plan.max_mismatches)?;
         let mut sequence = Vec::new();
         genome.append_upper_case(offsets.clone(), &mut sequence);
-        Some(Occurrence::new(probe, offsets, mismatches, sequence))
+        let carriers = Carriers::everyone(self.windows.presence.over(record, &offsets));
+        Some(Occurrence::new(probe, offsets, mismatches, sequence, carriers))
     }
+}
+
+/// Notes how the occurrences at a start differ from those that the `passing` records alone give.
+fn mark_changes(occurrences: &mut Vec<Occurrence>, mut passing: Vec<Occurrence>, has_samples: bool) {
+    passing.sort_by(|a, b| a.sequence.cmp(&b.sequence));
+    let mut is_kept = vec![false; passing.len()];
+    for occurrence in occurrences.iter_mut() {
+        let twin = passing.binary_search_by(|twin| twin.sequence.cmp(&occurrence.sequence)).ok();
+        twin.inspect(|&twin| is_kept[twin] = true);
+        if twin.is_none_or(|twin| passing[twin].carriers != occurrence.carriers) {
+            occurrence.failed_filter = FailedFilter::Changes;
+        }
+    }
+    // Without samples no allele is forced on anyone, and a line can only come to show another sequence.
+    let removed = passing.into_iter().zip(is_kept).filter(|(_, is_kept)| !is_kept && has_samples);
+    occurrences.extend(removed.map(|(twin, _)| Occurrence { failed_filter: FailedFilter::Removes, ..twin }));
 }

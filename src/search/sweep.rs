@@ -3,9 +3,12 @@
 //! Where records overlap the earlier wins, so what a haplotype has at an offset can depend on a
 //! chain of variants before it. A sweep follows that chain, and skips all variants outside it.
 
+use std::iter;
+use std::ops::Range;
+
 use anyhow::Result;
 
-use super::population::{AlleleId, GenotypeWindow, Haplotypes, Population};
+use super::population::{AlleleId, Choices, GenotypeWindow, Haplotypes, Population};
 use crate::sequence::Genome;
 
 pub struct Sweep<'a> {
@@ -26,8 +29,17 @@ impl<'a> Sweep<'a> {
     }
 
     /// Moves on to `offset`, having applied the variants before the `until`th, none of which starts
-    /// after it. Neither may go backwards.
+    /// after it. Neither may go backwards. It takes no account of links.
     pub fn advance(&mut self, offset: usize, until: usize, genotypes: &mut GenotypeWindow) -> Result<()> {
+        for variant in self.catch_up(offset, until) {
+            self.apply(variant, &genotypes.get(variant)?.choices);
+        }
+        self.release(offset);
+        Ok(())
+    }
+
+    /// The variants that [`Self::advance`] is to apply.
+    fn catch_up(&mut self, offset: usize, until: usize) -> Range<usize> {
         let variants = self.population.variants();
         let (mut first, mut needed) = (until, offset);
         while first > self.next && variants[first - 1].reach > needed {
@@ -37,24 +49,29 @@ impl<'a> Sweep<'a> {
         if first > self.next {
             self.restart(first);
         }
-        for (index, variant) in (first..until).zip(&variants[first..]) {
-            self.release(variant.start);
-            let mut entering = genotypes.branch(index, 0, &mut self.outside)?;
-            for (id, haplotypes) in &mut self.inside {
-                for (id, more) in
-                    genotypes.branch(index, self.population.allele(*id).claim.end, haplotypes)?
-                {
-                    match entering.iter_mut().find(|(known, _)| *known == id) {
-                        Some((_, haplotypes)) => haplotypes.union_with(&more),
-                        None => entering.push((id, more)),
-                    }
+        self.next = until;
+        first..until
+    }
+
+    pub fn apply(&mut self, variant: usize, choices: &Choices) {
+        let population = self.population;
+        self.release(population.variants()[variant].start);
+        let mut entering = choices.branch(population, variant, 0, &mut self.outside);
+        for (id, haplotypes) in &mut self.inside {
+            for (id, more) in
+                choices.branch(population, variant, population.allele(*id).claim.end, haplotypes)
+            {
+                match entering.iter_mut().find(|(known, _)| *known == id) {
+                    Some((_, haplotypes)) => haplotypes.union_with(&more),
+                    None => entering.push((id, more)),
                 }
             }
-            self.inside.append(&mut entering);
         }
-        self.next = until;
-        self.release(offset);
-        Ok(())
+        self.inside.append(&mut entering);
+    }
+
+    pub fn sets(&mut self) -> impl Iterator<Item = &mut Haplotypes> {
+        iter::once(&mut self.outside).chain(self.inside.iter_mut().map(|(_, haplotypes)| haplotypes))
     }
 
     fn restart(&mut self, next: usize) {
@@ -64,7 +81,7 @@ impl<'a> Sweep<'a> {
     }
 
     /// Lets go of the alleles that end by `offset`.
-    fn release(&mut self, offset: usize) {
+    pub fn release(&mut self, offset: usize) {
         let variants = self.population.variants();
         let is_over = |(id, haplotypes): &mut (AlleleId, Haplotypes)| {
             variants[id.variant].offsets().end <= offset || haplotypes.is_clear()
@@ -73,7 +90,24 @@ impl<'a> Sweep<'a> {
     }
 }
 
-/// How many variants give way to an earlier one on some haplotype.
+/// Of the variants before the `until`th, those that decide what a haplotype has at `offset`: they
+/// overlap it, or the start of a later one that does. They come in order.
+pub fn chain(population: &Population, offset: usize, until: usize) -> Vec<usize> {
+    let (mut chain, mut needed) = (Vec::new(), offset);
+    for (index, variant) in population.variants()[..until].iter().enumerate().rev() {
+        if variant.reach <= needed {
+            break;
+        }
+        if variant.offsets().end > needed {
+            chain.push(index);
+            needed = variant.start;
+        }
+    }
+    chain.reverse();
+    chain
+}
+
+/// How many variants give way to an earlier one on some haplotype, with genotypes phased as written.
 pub fn count_overlaps(genome: &Genome, population: &Population) -> Result<usize> {
     if population.roster.samples.is_empty() {
         return Ok(0);
@@ -83,8 +117,11 @@ pub fn count_overlaps(genome: &Genome, population: &Population) -> Result<usize>
     for (index, pair) in (1..).zip(population.variants().windows(2)) {
         if pair[0].reach > pair[1].start && genome.middle_turn_around(pair[1].start).contains(&pair[1].start)
         {
-            sweep.advance(pair[1].start, index, &mut genotypes)?;
-            let mut alleles = population.alleles_of(index).zip(&genotypes.choices(index)?.alleles);
+            for variant in sweep.catch_up(pair[1].start, index) {
+                sweep.apply(variant, &genotypes.get(variant)?.written.as_written());
+            }
+            sweep.release(pair[1].start);
+            let mut alleles = population.alleles_of(index).zip(&genotypes.get(index)?.written.alleles);
             count += usize::from(alleles.any(|((_, allele), carriers)| {
                 sweep.inside.iter().any(|(earlier, haplotypes)| {
                     allele.claim.start < population.allele(*earlier).claim.end

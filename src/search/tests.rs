@@ -1,6 +1,6 @@
 //! The whole search, from a VCF to lines, against the oracle.
 
-use std::fmt::Write;
+use std::collections::HashSet;
 use std::ops::Range;
 
 use fastrand::Rng;
@@ -9,7 +9,7 @@ use tempfile::NamedTempFile;
 
 use super::filter::Filter;
 use super::made_up::{Case, DENSE, Shape, one_of, repetitive};
-use super::oracle::{Contig, Genotype, Record, Search};
+use super::oracle::{Contig, Search};
 use super::*;
 use crate::input::{Selection, read_alignment, read_variants};
 use crate::output::OccurrenceTable;
@@ -77,25 +77,18 @@ impl Case {
     }
 
     fn read_onto(&self, genome: Genome) -> (Genome, Population, Vec<Pattern>) {
-        let mut text = String::from("#CHROM\tPOS\tID\tREF\tALT\tQUAL\tFILTER\tINFO\tFORMAT");
-        (0..self.samples).for_each(|sample| write!(text, "\ts{sample}").unwrap());
-        for (number, contig) in self.contigs.iter().enumerate().rev() {
-            for Record { position, alleles, genotypes } in &contig.records {
-                let (reference, others) = (&alleles[0], alleles[1..].join(","));
-                write!(text, "\nr{number}\t{}\t.\t{reference}\t{others}\t.\t.\t.\tGT", position + 1).unwrap();
-                for Genotype { alleles: [a, b], is_phased } in genotypes {
-                    write!(text, "\t{a}{}{b}", if *is_phased { '|' } else { '/' }).unwrap();
-                }
-            }
-        }
-        let population = read_variants(file_of(&text).path(), &genome, &Selection::All).unwrap().population;
-        (genome, population, patterns_of(&self.patterns))
+        let population =
+            read_variants(&[file_of(&self.vcf())], &genome, &Selection::All, false).unwrap().population;
+        let [before, after] = self.pam.each_ref().map(|pam| Pattern::new(b"", pam.as_bytes()).ok());
+        let mut patterns = patterns_of(&self.patterns);
+        patterns.iter_mut().for_each(|pattern| pattern.add_pam(before.as_ref(), after.as_ref()));
+        (genome, population, patterns)
     }
 
-    /// Scanning and seeds must each give what the oracle gives.
+    /// The filter's scan, its seeds, and Morris–Pratt with no filter must each give what the oracle gives.
     fn check(&self) -> Result<(), TestCaseError> {
-        let oracle =
-            Search { samples: self.samples, patterns: &self.patterns, max_mismatches: self.max_mismatches };
+        let (pam, max_mismatches) = (self.pam.each_ref().map(String::as_str), self.max_mismatches);
+        let oracle = Search { ploidies: self.ploidies(), patterns: &self.patterns, pam, max_mismatches };
         let contigs = self.contigs.iter().enumerate();
         let mut expected: Vec<_> =
             contigs.flat_map(|(number, contig)| oracle.lines(&format!("r{number}"), contig)).collect();
@@ -103,8 +96,11 @@ impl Case {
 
         let (genome, population, patterns) = self.read();
         let mut plan = Plan::new(&genome, &population, &patterns, self.max_mismatches, Strands::Both);
-        for scan_cost in [0.0, f64::MAX] {
-            plan.filter = Filter::with_scan_cost(&plan.probes, self.max_mismatches, scan_cost);
+        for scan_cost in [Some(0.0), Some(f64::MAX), None] {
+            match scan_cost {
+                Some(cost) => plan.filter = Filter::with_scan_cost(&plan.probes, max_mismatches, cost),
+                None => plan.drop_filter(),
+            }
             let mut found = lines(&plan, genome.offsets());
             found.sort();
             let only_in =
@@ -150,13 +146,60 @@ proptest! {
     }
 
     #[test]
+    fn phase_sets(seed: u64) {
+        Shape { samples: 2, bases: 25, records: 9, unphased: 5, phase_sets: 3, ..DENSE }.case(seed).check()?;
+    }
+
+    #[test]
+    fn ploidy_that_changes_and_missing_calls(seed: u64) {
+        Shape { records: 8, unphased: 5, phase_sets: 1, ploidies: &[0, 1, 2, 2], ..DENSE }.case(seed).check()?;
+    }
+
+    #[test]
+    fn partly_phased_triploids(seed: u64) {
+        Shape { samples: 2, bases: 12, records: 4, unphased: 2, phase_sets: 2, ploidies: &[2, 3, 3], ..DENSE }.case(seed).check()?;
+    }
+
+    #[test]
+    fn split_records(seed: u64) {
+        let mut case = Shape { samples: 2, bases: 15, records: 4, unphased: 2, phase_sets: 1, ..DENSE }.case(seed);
+        case.split();
+        case.check()?;
+    }
+
+    /// With no oracle, which shares the rule by which records are joined.
+    #[test]
+    fn a_site_gives_the_same_carriers_split_or_whole(seed: u64) {
+        let mut case = Shape { unphased: 2, phase_sets: 2, ploidies: &[1, 2, 2, 3], ..DENSE }.case(seed);
+        for Contig { records, .. } in &mut case.contigs {
+            // Nothing tells which of two records a part came from, or that two equal ALTs are not one call twice.
+            records.dedup_by_key(|record| record.position);
+            records.retain(|record| record.alleles.iter().collect::<HashSet<_>>().len() == record.alleles.len());
+        }
+        let whole = case.lines_on(case.genome());
+        case.split();
+        prop_assert_eq!(case.lines_on(case.genome()), whole, "{}", case.vcf());
+    }
+
+    #[test]
+    fn a_pam_has_no_mismatch(seed: u64, samples in 0..3_usize) {
+        let records = if samples == 0 { 5 } else { 12 };
+        Shape { samples, bases: 60, records, pattern_length: 10, has_pam: true, ..DENSE }.case(seed).check()?;
+    }
+
+    #[test]
+    fn a_pam_beyond_what_the_filter_reads(seed: u64) {
+        Shape { samples: 1, bases: 200, records: 5, pattern_length: 90, max_mismatches: 20, has_pam: true, ..DENSE }.case(seed).check()?;
+    }
+
+    #[test]
     fn any_combination_without_samples(seed: u64) {
         Shape { samples: 0, bases: 20, records: 5, ..DENSE }.case(seed).check()?;
     }
 
     #[test]
     fn chunks_ranges_and_instruction_sets_change_nothing(seed: u64, chunk in 1..70_usize, cut in 0..100_usize) {
-        let case = Shape { bases: 150, records: 25, allele_length: 20, unphased: 8, ..DENSE }.case(seed);
+        let case = Shape { bases: 150, records: 25, allele_length: 20, unphased: 8, phase_sets: (cut % 3) as u32, has_pam: chunk % 3 == 0, ..DENSE }.case(seed);
         let (genome, population, patterns) = case.read();
         let mut plan = Plan::new(&genome, &population, &patterns, case.max_mismatches, Strands::Both);
         let (whole, offsets) = (lines(&plan, genome.offsets()), genome.offsets());
@@ -165,13 +208,16 @@ proptest! {
         (plan.chunk, plan.chunk_bytes) = (chunk, 100 * cut);
         plan.filter = Filter::with_scan_cost(&plan.probes, case.max_mismatches, [0.0, f64::MAX][cut % 2]);
         plan.filter.level = levels[chunk % levels.len()];
+        if cut % 5 == 0 {
+            plan.drop_filter();
+        }
         prop_assert_eq!([lines(&plan, offsets.start..middle), lines(&plan, middle..offsets.end)].concat(), whole);
     }
 
     /// Variants come to lie across the origin too.
     #[test]
     fn a_rotated_circle_gives_the_lines_rotated(seed: u64, turned in 0..1000_usize) {
-        let mut case = Shape { bases: 80, records: 20, unphased: 8, ..DENSE }.case(seed);
+        let mut case = Shape { bases: 80, records: 20, unphased: 8, phase_sets: 2, ploidies: &[1, 2, 2], ..DENSE }.case(seed);
         case.contigs.iter_mut().for_each(|contig| contig.letters += &"GATC".repeat(10));
         let length = case.contigs[0].letters.len();
         let of_first = |lines: Vec<String>, shift: usize| {
@@ -182,11 +228,6 @@ proptest! {
         };
         let shift = turned % length;
         let expected = of_first(case.lines_on(case.genome().unrolled()), shift);
-        let linear = of_first(case.lines_on(case.genome()), shift);
-        let place = |line: &String| line.split(' ').take(7).collect::<String>();
-        let places: Vec<_> = expected.iter().map(place).collect();
-        // An insertion before the first base comes to lie on the last.
-        prop_assert!(linear.iter().filter(|line| !line.contains('@')).all(|line| places.contains(&place(line))));
 
         let Contig { letters, records } = &mut case.contigs[0];
         *letters = format!("{}{}", &letters[length - shift..], &letters[..length - shift]);
@@ -210,14 +251,16 @@ proptest! {
         let rows: Vec<String> = (0..5).map(&mut row).collect();
         let contigs: Vec<_> = rows.iter().map(|row| Contig { letters: row.replace('-', ""), records: Vec::new() }).collect();
         let letters: Vec<String> = contigs.iter().map(|contig| Shape { samples: 0, ..DENSE }.pattern(rng, contig)).collect();
-        let oracle = Search { samples: 1, patterns: &letters, max_mismatches };
+        let oracle = Search { ploidies: vec![1], patterns: &letters, pam: [""; 2], max_mismatches };
         let describe = |line: &str| line.split(' ').skip(3).take(4).collect::<Vec<_>>().join(" ");
 
         let text: String = rows.iter().enumerate().map(|(number, row)| format!(">row{number}\n{row}\n")).collect();
         let aligned = read_alignment(file_of(&text).path(), &Selection::All, false).unwrap();
         let patterns = patterns_of(&letters);
-        let plan = Plan::new(&aligned.genome, &aligned.population, &patterns, max_mismatches, Strands::Both);
+        let mut plan = Plan::new(&aligned.genome, &aligned.population, &patterns, max_mismatches, Strands::Both);
         let found = lines(&plan, aligned.genome.offsets());
+        plan.drop_filter();
+        prop_assert_eq!(&lines(&plan, aligned.genome.offsets()), &found);
         for (number, contig) in contigs.iter().enumerate() {
             let name = format!("row{number}");
             let is_carried = |line: &&String| line.split(' ').nth(9).unwrap().split(',').any(|carrier| carrier == name || carrier == "*");

@@ -12,14 +12,26 @@ use std::ops::Range;
 use anyhow::{Result, ensure};
 
 use super::Plan;
-use super::occurrence::{Carriers, Occurrence, Place};
+use super::occurrence::{Occurrence, Place};
 use super::pattern::{Probe, set_of_base};
-use super::population::{AlleleId, GenotypeWindow, Haplotypes};
-use super::sweep::Sweep;
+use super::phasings::Lanes;
+use super::population::{AlleleId, GenotypeWindow, Haplotypes, PresenceWindow};
+use super::sweep::{Sweep, chain};
 use crate::sequence::{Ray, Site};
 
 /// Paths beyond one for each haplotype come from unknown phase, and can double at every variant.
 const MAX_EXTRA_PATHS: usize = 1 << 18;
+
+/// Lanes can double at every phase set. So many may fork off for each haplotype, and so many more.
+const LANES_PER_HAPLOTYPE: usize = 64;
+const MAX_EXTRA_LANES: usize = 1 << 14;
+
+/// What one thread's walks share. They come in the order of their starts.
+pub struct Windows<'a> {
+    pub sweep: Sweep<'a>,
+    pub genotypes: GenotypeWindow<'a>,
+    pub presence: PresenceWindow<'a>,
+}
 
 /// Haplotypes that have read the same bases through the same alleles.
 #[derive(Clone, Default)]
@@ -33,6 +45,7 @@ struct Path {
     sequence: Vec<u8>,
     /// Where the sequence differs from the pattern, and what it has there.
     mismatches: Vec<(usize, u8)>,
+    misses_pam: bool,
     alleles: Vec<AlleleId>,
     /// Just past the place of the last base read.
     end: usize,
@@ -48,22 +61,33 @@ pub struct Walk<'a> {
     complete: Vec<Path>,
     /// Haplotypes that fail to match under some phasing.
     failed: Haplotypes,
+    lanes: Lanes<'a>,
+    /// Whether to leave out the variants that failed their FILTER, and whether it has come to one.
+    pub is_pass_only: bool,
+    pub met_failed_filter: bool,
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(plan: &'a Plan, probe: &'a Probe, start: Place, record: Range<usize>) -> Self {
-        let failed = Haplotypes::with_capacity(plan.population.roster.width());
-        Self { plan, probe, start, record, open: Vec::new(), complete: Vec::new(), failed }
+    pub fn new(plan: &'a Plan, probe: &'a Probe, start: Place) -> Self {
+        Self {
+            plan,
+            probe,
+            start,
+            record: plan.room(start.offset),
+            open: Vec::new(),
+            complete: Vec::new(),
+            failed: Haplotypes::with_capacity(plan.population.roster.width()),
+            lanes: Lanes::new(&plan.population.roster),
+            is_pass_only: false,
+            met_failed_filter: false,
+        }
     }
 
     /// The occurrences at the start, the one with the fewest alleles first.
-    pub fn run(mut self, sweep: &mut Sweep, genotypes: &mut GenotypeWindow) -> Result<Vec<Occurrence>> {
+    pub fn run(&mut self, windows: &mut Windows) -> Result<Vec<Occurrence>> {
         let population = self.plan.population;
-        let first = population.first_from(self.start.offset);
-        sweep.advance(self.start.offset, first, genotypes)?;
-        self.set_out(sweep);
-
-        let mut index = first;
+        let mut index = population.first_from(self.start.offset);
+        self.set_out(index, windows)?;
         while let Some(variant) = population.variants().get(index).filter(|next| next.start < self.record.end)
         {
             self.read_up_to(variant.start);
@@ -73,28 +97,74 @@ impl<'a> Walk<'a> {
                 index = population.first_from(claimed / 2);
                 continue;
             }
-            self.drop_redundant()?;
-            for mut path in mem::take(&mut self.open) {
-                for (id, haplotypes) in genotypes.branch(index, path.claimed, &mut path.haplotypes)? {
-                    self.apply(Path { haplotypes, ..path.clone() }, id);
-                }
-                self.keep(path);
+            if self.heeds(index) {
+                self.drop_redundant();
+                self.check_size()?;
+                self.branch(index, &mut windows.genotypes)?;
             }
             index += 1;
         }
         self.read_up_to(self.record.end);
-        Ok(self.occurrences())
+        Ok(self.occurrences(&mut windows.presence))
     }
 
-    fn set_out(&mut self, sweep: &Sweep) {
-        let present = self.plan.population.roster.present(self.record.start);
+    fn heeds(&mut self, variant: usize) -> bool {
+        let has_failed = self.plan.population.variants()[variant].has_failed;
+        self.met_failed_filter |= has_failed;
+        !(has_failed && self.is_pass_only)
+    }
+
+    /// Opens a path for what each haplotype has at the start, after the variants before the `first`th.
+    fn set_out(&mut self, first: usize, windows: &mut Windows) -> Result<()> {
+        let (population, start) = (self.plan.population, self.start.offset);
+        let mut present = windows.presence.over(self.record.start, &(start..start + 1)).possible.clone();
+        let mut own;
+        let sweep = if population.has_links || population.has_failed {
+            // The shared sweep knows neither this walk's lanes nor what it leaves out.
+            own = Sweep::new(population);
+            own.outside.intersect_with(&present);
+            for variant in chain(population, start, first) {
+                if self.heeds(variant) {
+                    self.check_size()?;
+                    let unpacked = windows.genotypes.get(variant)?;
+                    let forks = self.lanes.fork(unpacked, [&present].into_iter());
+                    own.sets().chain([&mut present]).for_each(|haplotypes| forks.follow(haplotypes));
+                    own.apply(variant, &self.lanes.choices(unpacked));
+                }
+            }
+            own.release(start);
+            &own
+        } else {
+            windows.sweep.advance(start, first, &mut windows.genotypes)?;
+            &windows.sweep
+        };
         let path_of = |haplotypes: &Haplotypes| {
             let mut haplotypes = haplotypes.clone();
-            haplotypes.intersect_with(present);
+            haplotypes.intersect_with(&present);
             Path { haplotypes, ..Path::default() }
         };
         self.keep(path_of(&sweep.outside));
         sweep.inside.iter().for_each(|(id, haplotypes)| self.apply(path_of(haplotypes), *id));
+        Ok(())
+    }
+
+    /// Splits every open path by what its haplotypes have at a variant.
+    fn branch(&mut self, variant: usize, genotypes: &mut GenotypeWindow) -> Result<()> {
+        let unpacked = genotypes.get(variant)?;
+        let forks = self.lanes.fork(unpacked, self.open.iter().map(|path| &path.haplotypes));
+        let paths = self.open.iter_mut().chain(&mut self.complete).map(|path| &mut path.haplotypes);
+        paths.chain([&mut self.failed]).for_each(|haplotypes| forks.follow(haplotypes));
+
+        let choices = self.lanes.choices(unpacked);
+        for mut path in mem::take(&mut self.open) {
+            for (id, haplotypes) in
+                choices.branch(self.plan.population, variant, path.claimed, &mut path.haplotypes)
+            {
+                self.apply(Path { haplotypes, ..path.clone() }, id);
+            }
+            self.keep(path);
+        }
+        Ok(())
     }
 
     /// Takes every open path along the reference to `offset`, before which no further allele starts.
@@ -151,6 +221,7 @@ impl<'a> Walk<'a> {
             let index = path.sequence.len();
             if self.probe.sets[index] & set_of_base(letter) == 0 {
                 path.mismatches.push((index, letter));
+                path.misses_pam |= !self.probe.guide.contains(&index);
             }
             path.sequence.push(letter);
             path.end = offset + 1;
@@ -158,13 +229,16 @@ impl<'a> Walk<'a> {
     }
 
     fn is_open(&self, path: &Path) -> bool {
-        path.sequence.len() < self.probe.sets.len() && path.mismatches.len() <= self.plan.max_mismatches
+        path.sequence.len() < self.probe.sets.len() && !self.has_failed(path)
+    }
+
+    fn has_failed(&self, path: &Path) -> bool {
+        path.mismatches.len() > self.plan.max_mismatches || path.misses_pam || path.end > self.record.end
     }
 
     /// Puts a path where it now belongs.
     fn keep(&mut self, path: Path) {
-        let has_failed = path.mismatches.len() > self.plan.max_mismatches || path.end > self.record.end;
-        if has_failed || path.haplotypes.is_clear() {
+        if self.has_failed(&path) || path.haplotypes.is_clear() {
             self.failed.union_with(&path.haplotypes);
         } else if self.is_open(&path) {
             self.open.push(path);
@@ -174,7 +248,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Of paths that have the same future, a haplotype need follow only the simplest.
-    fn drop_redundant(&mut self) -> Result<()> {
+    fn drop_redundant(&mut self) {
         let plan = self.plan;
         let by_state = |a: &Path, b: &Path| {
             (a.cursor, a.claimed).cmp(&(b.cursor, b.claimed)).then_with(|| by_spelling(plan, a, b))
@@ -188,23 +262,28 @@ impl<'a> Walk<'a> {
             }
         }
         self.open.retain(|path| !path.haplotypes.is_clear());
+    }
 
-        let span = plan.genome.span(self.start.offset..self.start.offset + 1);
+    fn check_size(&self) -> Result<()> {
+        let (plan, width) = (self.plan, self.plan.population.roster.width());
+        let span = || plan.genome.span(self.start.offset..self.start.offset + 1);
         ensure!(
-            self.open.len() + self.complete.len() <= self.failed.len() + MAX_EXTRA_PATHS,
-            "from {}:{} on, alleles of unknown phase spell pattern '{}' in over {MAX_EXTRA_PATHS} ways; \
+            self.open.len() + self.complete.len() <= width + MAX_EXTRA_PATHS
+                && self.lanes.fork_count() <= LANES_PER_HAPLOTYPE * width + MAX_EXTRA_LANES,
+            "from {}:{} on, alleles of unknown phase spell pattern '{}' in too many ways; \
              lower -k, use fewer IUPAC codes, or phase the variants",
-            span.name.escape_ascii(),
-            span.start.one_based(),
+            span().name.escape_ascii(),
+            span().start.one_based(),
             plan.patterns[self.probe.pattern].name.escape_ascii(),
         );
         Ok(())
     }
 
-    fn occurrences(self) -> Vec<Occurrence> {
-        let Self { plan, probe, start, record, open, mut complete, failed: mut seen } = self;
+    fn occurrences(&mut self, presence: &mut PresenceWindow) -> Vec<Occurrence> {
+        let Self { plan, probe, start, .. } = *self;
+        let (mut complete, mut seen) = (mem::take(&mut self.complete), mem::take(&mut self.failed));
         // These ran into the end of the record.
-        open.iter().for_each(|path| seen.union_with(&path.haplotypes));
+        self.open.iter().for_each(|path| seen.union_with(&path.haplotypes));
 
         complete.sort_by(|a, b| by_spelling(plan, a, b).then_with(|| by_simplicity(a, b)));
         complete.dedup_by(|path, simplest| {
@@ -222,14 +301,17 @@ impl<'a> Walk<'a> {
             doubtful.extend(path.haplotypes.intersection(&seen));
             seen.union_with(&path.haplotypes);
         }
-        let present = plan.population.roster.present(record.start);
-        let occurrence_of = |path: Path| Occurrence {
-            alleles: path.alleles,
-            inserted_before: start.inserted.map(|(_, index)| index),
-            carriers: Carriers::new(path.haplotypes, &doubtful, present),
-            ..Occurrence::new(probe, start.offset..path.end, path.mismatches.len(), path.sequence)
+        let occurrence_of = |path: Path| {
+            let offsets = start.offset..path.end;
+            let carriers =
+                self.lanes.carriers(&path.haplotypes, &doubtful, presence.over(self.record.start, &offsets));
+            (path.alleles.is_empty() || !carriers.is_nobody()).then(|| Occurrence {
+                alleles: path.alleles,
+                inserted_before: start.inserted.map(|(_, index)| index),
+                ..Occurrence::new(probe, offsets, path.mismatches.len(), path.sequence, carriers)
+            })
         };
-        complete.into_iter().map(occurrence_of).collect()
+        complete.into_iter().filter_map(occurrence_of).collect()
     }
 }
 

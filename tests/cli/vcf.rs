@@ -127,7 +127,7 @@ fn the_first_ref_that_differs_is_shown() {
     let records = ["20 1 G C 0|1", "20 3 TG T 0|0", "20 5 C T 0|1"];
     refused(&vcf("a", &records), &["line 4", "20:3 is TG", "reference has TT", "build"]);
     refused(&vcf("a", &["20 20 TC T 0|1"]), &["20:20", "outside", "20 bases"]);
-    refused(&vcf("a", &["20 0 G T 0|1"]), &["20:0", "outside"]);
+    refused(&vcf("a", &["20 22 G T 0|1"]), &["20:22", "outside"]);
     says(&vcf("a", &["20 18 A T 0|1"]), "-q", &["could not check the REF of 1 "]);
 }
 
@@ -157,9 +157,165 @@ fn ploidy_is_each_samples_own_on_each_contig() {
 
 #[test]
 fn a_missing_allele_is_the_reference_and_is_counted() {
-    let variants = vcf("a b c", &["20 2 A C .|1 ./. ./1"]);
+    let variants = vcf("a b c", &["20 2 A C .|1 ./. ./1", "20 9 G T 0|0 0|0 0|0"]);
     assert_eq!(openings(&variants, 2), ["GA a#1,b#1,b#2,c#?", "GC a#2,c#?"]);
     says(&variants, "", &["4 missing alleles"]);
+}
+
+#[test]
+fn a_haplotype_is_named_only_where_the_sample_has_it() {
+    let folder = panel(&vcf("he she", &["20 2 A C 0|1 0|0", "20 14 A G 0 0|0", "X 2 C A 1 ./."]));
+    let line = "search r.fa --vcf v.vcf -p GATT -p CAGG -p TAAC -p CCG -p ATAT --strand forward";
+    let carriers = |line: &String| line.split(' ').skip(8).take(2).collect::<Vec<_>>().join(" ");
+    assert_eq!(
+        lines(&folder, line).iter().map(carriers).collect::<Vec<_>>(),
+        ["3 he#1,she#1,she#2", "4 he#1,he#?,she#1,she#2", "3 *", "3 *", "0 .", "1 *"]
+    );
+    let stderr = folder.run(line).stderr;
+    assert!(
+        stderr.contains("1 of the samples have no called allele on X") && !stderr.contains("has no call")
+    );
+}
+
+#[test]
+fn alleles_in_different_phase_sets_are_not_phased() {
+    let records =
+        ["20 1 G C 0|1:7 0|1:7 0|1:7 0|1:mother 0|1:.", "20 3 T A 0|1:7 0|1:9 1|1:9 0|1:mother 0|1"];
+    let variants = vcf("one two hom named none", &records).replace("GT", "GT:PS");
+    let openings = openings(&variants, 3);
+    assert_eq!(openings[0], "GAT one#1,two#?,named#1,none#1");
+    assert_eq!(openings[1..], ["CAT two#?", "GAA two#?,hom#1", "CAA one#2,two#?,hom#2,named#2,none#2"]);
+
+    let by_allele = vcf("a", &["20 1 G C 0|1:x,y"]).replace("GT", "GT:PSL");
+    says(&by_allele, "-q", &["read 1 genotypes as unphased"]);
+}
+
+#[test]
+fn a_partly_phased_genotype_places_its_phased_alleles() {
+    assert_eq!(
+        openings(&vcf("a b c", &["20 2 A C |1/0 0/0|1 |0/0/1"]), 2),
+        ["GA a#2,b#1,b#2,c#1,c#?", "GC a#1,b#3,c#?"]
+    );
+}
+
+#[test]
+fn a_split_site_is_one_genotype() {
+    for genotypes in [["1/0", "0/1"], ["0/1", "0/1"], ["1/.", "./1"]] {
+        let records = [format!("20 2 A C {}", genotypes[0]), format!("20 2 A G {}", genotypes[1])];
+        assert_eq!(openings(&vcf("a", &[&records[0], &records[1]]), 2), ["GA .", "GC a#?", "GG a#?"]);
+    }
+    assert_eq!(openings(&vcf("a", &["20 2 A C 0/1", "20 2 A C 0/1"]), 2), ["GA a#?", "GC a#?"]);
+    assert_eq!(openings(&vcf("a", &["20 2 A C 0/1", "20 2 A AG 0/1"]), 3).len(), 4);
+}
+
+#[test]
+fn blocks_telomeres_and_odd_contigs_are_read() {
+    let records =
+        ["20 0 N . 0|0", "20 1 . <*> 0/0", "20 2 A . 0|1", "20 3 T C,<NON_REF> 0|1", "20 21 N T 0|1"];
+    let variants = vcf("a", &records);
+    assert_eq!(openings(&variants, 3), ["GAT a#1", "GAC a#2"]);
+    says(
+        &variants,
+        "",
+        &["1 that are reference blocks", "2 at a telomere", "skipped 1 alleles at position 0"],
+    );
+    assert!(!panel(&variants).run("search r.fa --vcf v.vcf -p A").stderr.contains("symbolic"));
+
+    let variants = vcf("a", &["#1 2 A C 0|1"]) + "# a note\n";
+    let folder = Folder::with(&[("r.fa", b">#1\nGAT\n"), ("v.vcf", variants.as_bytes())]);
+    assert!(folder.output("search r.fa --vcf v.vcf -p GCT").ends_with("a#2\t2:A>C\n"));
+}
+
+#[test]
+fn occurrences_without_data_are_counted_in_warnings() {
+    let block =
+        vcf("a", &["20 1 G <NON_REF> 0/0", "20 5 A <NON_REF> ./."]).replace(".\tGT\t./.", "END=12\tGT\t./.");
+    says(
+        &block,
+        "-q --strand forward",
+        &["2 occurrences where a sample has no call (the first: 20, start 4)"],
+    );
+    says(
+        &block,
+        "-q --strand forward",
+        &["2 occurrences on a contig on which the VCF has nothing (the first: X"],
+    );
+    let called = panel(&block).run("search r.fa --vcf v.vcf -p GATT -q");
+    assert_eq!((table(&called.stdout).len(), &*called.stderr), (1, ""));
+}
+
+#[test]
+fn records_that_failed_their_filter_are_warned_of_or_left_out() {
+    let records = ["20 3 T C 0|1", "20 9 G A 1|0", "20 11 T G 1|1", "20 14 A AA 0|1"];
+    let variants = vcf("a", &records)
+        .replace("\t.\t.\tGT", "\tq10\t.\tGT")
+        .replace("A\t.\tq10\t.\tGT\t1|0", "A\t.\tPASS\t.\tGT\t1|0");
+    let folder = panel(&variants);
+    // Made; destroyed on one haplotype; destroyed on its only carrier; beside an indel that leaves it whole.
+    for (pattern, count, all, passing) in
+        [("GACTA", 1, "a#2", ""), ("GATT", 1, "a#1", "*"), ("GACTT", 1, "", "a#1"), ("TAA", 0, "*", "*")]
+    {
+        let line = format!("search r.fa --vcf v.vcf --strand forward -p {pattern}");
+        let carriers = |flags: &str| {
+            table(&folder.output(&format!("{line} {flags}"))).iter().map(|row| row[9]).collect::<String>()
+        };
+        assert_eq!([carriers("--summary s.json"), carriers("--pass-only")], [all, passing], "{pattern}");
+        assert_eq!(folder.json("s.json")["results"]["changed_by_failed_records"], count, "{pattern}");
+        assert_eq!(folder.run(&line).stderr.contains("--pass-only"), count > 0);
+    }
+    says(&variants, "--pass-only", &["skipped 3 that failed their FILTER"]);
+}
+
+#[test]
+fn several_files_are_read_as_one() {
+    let folder = panel(&vcf("a b", &["20 2 A C 0|1 0|0"]));
+    for (name, samples, record) in
+        [("x.vcf", "b a", "X 2 C A 1 0|0"), ("y.vcf", "a b", "Y 1 A C 1 0"), ("few.vcf", "a", "X 2 C A 1")]
+    {
+        std::fs::write(folder.path(name), vcf(samples, &[record])).unwrap();
+    }
+    let line = "search r.fa -p GCTTAC -p CACG --strand forward --vcf v.vcf";
+    assert_eq!(
+        lines(&folder, &format!("{line} --vcf x.vcf --vcf y.vcf")),
+        ["20 0 6 GCTTAC 0 + GCTTAC no 1 a#2 2:A>C", "X 0 4 CACG 0 + CACG no 1 b#1 2:C>A"]
+    );
+    folder.refuses(&format!("{line} --vcf few.vcf"), 1, &["few.vcf", "different samples from v.vcf", "'b'"]);
+    assert_eq!(lines(&folder, &format!("{line} --vcf few.vcf --samples a")).len(), 2);
+}
+
+/// BCF 2.1 with the records `20 2 A C` and `20 3 T G`, whose genotypes and phase sets take a byte each.
+fn bcf(filter: u8, genotypes: [u8; 4], phase_sets: [[u8; 2]; 2]) -> Vec<u8> {
+    let header = "##FILTER=<ID=q10>\n##FORMAT=<ID=GT>\n##FORMAT=<ID=PS>\n##contig=<ID=20>\n".to_owned()
+        + &vcf("a b", &[]);
+    let mut file = [&b"BCF\x02\x01"[..], &(header.len() as u32).to_le_bytes(), header.as_bytes()].concat();
+    for ((position, reference, alternative), sets) in
+        [(1, b'A', b'C'), (2, b'T', b'G')].into_iter().zip(phase_sets)
+    {
+        let mut shared: Vec<u8> =
+            [0, position, 1, 0, 2 << 16, 2 << 24 | 2].into_iter().flat_map(u32::to_le_bytes).collect();
+        shared.extend([0x07, 0x17, reference, 0x17, alternative, 0x11, filter]);
+        let individual = [&[0x11, 2, 0x21][..], &genotypes, &[0x11, 3, 0x11], &sets].concat();
+        file.extend(
+            [shared.len(), individual.len()].into_iter().flat_map(|length| (length as u32).to_le_bytes()),
+        );
+        file.extend(shared.iter().chain(&individual));
+    }
+    file
+}
+
+#[test]
+fn bcf_has_its_own_padding_phase_sets_and_filters() {
+    let carriers = |file: Vec<u8>, flags: &str| {
+        let folder = Folder::with(&[("r.fa", b">20\nGATT\n"), ("v.bcf", &file)]);
+        table(&folder.output(&format!("search r.fa --vcf v.bcf -p GCGT {flags}")))
+            .iter()
+            .map(|row| row[9])
+            .collect::<String>()
+    };
+    let genotypes = [4, 0x80, 2, 5];
+    assert_eq!(carriers(bcf(0, genotypes, [[0x80, 7], [0x80, 7]]), "--pass-only"), "a#1,b#2");
+    assert_eq!(carriers(bcf(1, genotypes, [[0x80, 7], [0x80, 8]]), ""), "a#1,b#?");
+    assert_eq!(carriers(bcf(1, genotypes, [[0x80, 7], [0x80, 7]]), "--pass-only"), "");
 }
 
 #[test]

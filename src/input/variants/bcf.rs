@@ -1,11 +1,11 @@
-//! The binary format, version 2. Only contigs, alleles and GT are decoded.
+//! The binary format, version 2. Only contigs, alleles, FILTER, GT and the phase sets are decoded.
 
 use std::io::{BufRead, Read};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use rustc_hash::FxHashMap;
 
-use super::calls::Calls;
+use super::calls::{Calls, Genotype, PhaseSet};
 use super::{Format, Record, vcf};
 use crate::input::{Bytes, fields};
 
@@ -14,8 +14,8 @@ pub const MAGIC: &[u8] = b"BCF";
 const TRUNCATED: &str = "the BCF data is truncated; fetch or write the file again";
 const CORRUPT: &str = "the BCF data is corrupt; fetch or write the file again";
 
-/// A record's length of REF and its QUAL, which lie between its position and its counts.
-const UNUSED_BYTES: usize = 8;
+/// The number of the filter PASS.
+const PASS: u32 = 0;
 
 /// Genotypes that are passed over at once if all are the reference.
 const GROUP: usize = 16;
@@ -24,13 +24,14 @@ pub struct Reader {
     bytes: Bytes,
     samples: Vec<Vec<u8>>,
     contigs: Dictionary,
-    /// The number of the key GT.
-    genotype_key: Option<u32>,
+    /// The numbers of the keys GT, PS and PSL.
+    keys: [Option<u32>; 3],
     /// Of the last record, from 1.
     number: u64,
     shared: Vec<u8>,
     individual: Vec<u8>,
     field_count: u8,
+    declared_length: Option<u64>,
 }
 
 impl Reader {
@@ -57,16 +58,20 @@ impl Reader {
                 samples = Some(vcf::samples_of(line)?);
             }
         }
-        let (samples, genotype_key) = (samples.context(CORRUPT)?, keys.numbers.get(&b"GT"[..]).copied());
+        let (samples, keys) = (
+            samples.context(CORRUPT)?,
+            [&b"GT"[..], b"PS", b"PSL"].map(|key| keys.numbers.get(key).copied()),
+        );
         Ok(Self {
             bytes,
             samples,
             contigs,
-            genotype_key,
+            keys,
             number: 0,
             shared: text,
             individual: Vec::new(),
             field_count: 0,
+            declared_length: None,
         })
     }
 
@@ -74,7 +79,7 @@ impl Reader {
         let mut shared = Cursor(&self.shared);
         self.contigs.names.get(&shared.word()?)?.clone_into(&mut record.contig);
         record.position = shared.word()?.wrapping_add(1).into();
-        shared.take(UNUSED_BYTES)?;
+        let (length, _quality) = (shared.word()?, shared.word()?);
         let allele_count = shared.word()? >> 16;
         let [low, middle, high, field_count] = shared.array()?;
         self.field_count = field_count;
@@ -85,20 +90,23 @@ impl Reader {
         for _ in 0..allele_count {
             record.alleles.push(shared.string()?.to_vec());
         }
+        self.declared_length = (length as usize > record.alleles.first()?.len()).then_some(length.into());
+        record.alleles.resize(record.alleles.len().max(2), b".".to_vec());
+        let filters = shared.values(1)?;
+        record.has_failed = filters.integers(0).any(|filter| filter.is_some_and(|filter| filter != PASS));
         (field_count == 0 || sample_count == self.samples.len()).then_some(())
     }
 
-    /// The type of the field GT and all its values, if the record has it.
-    fn genotypes(&self) -> Option<Option<(Type, &[u8])>> {
-        let mut individual = Cursor(&self.individual);
+    /// GT, PS and PSL, where the record has them.
+    fn fields(&self) -> Option<[Option<Values<'_>>; 3]> {
+        let (mut individual, mut fields) = (Cursor(&self.individual), [None; 3]);
         for _ in 0..self.field_count {
-            let (key, kind) = (individual.count()?, individual.kind()?);
-            let values = individual.take(kind.bytes()?.checked_mul(self.samples.len())?)?;
-            if Some(key) == self.genotype_key {
-                return Some((!values.is_empty()).then_some((kind, values)));
+            let (key, values) = (individual.count()?, individual.values(self.samples.len())?);
+            if let Some(index) = self.keys.iter().position(|&known| known == Some(key)) {
+                fields[index] = (!values.bytes.is_empty()).then_some(values);
             }
         }
-        Some(None)
+        Some(fields)
     }
 }
 
@@ -121,27 +129,44 @@ impl Format for Reader {
         Ok(true)
     }
 
+    fn declared_length(&self) -> Option<u64> {
+        self.declared_length
+    }
+
     fn read_calls(&self, calls: &mut Calls) -> Result<()> {
-        let Some((kind, values)) = self.genotypes().context(CORRUPT)? else { return calls.add_all_missing() };
-        let mut alleles = Vec::new();
-        if (kind.size, kind.count) != (1, 2) {
-            let mut genotypes = values.chunks_exact(kind.size * kind.count).enumerate();
-            return genotypes
-                .try_for_each(|(column, genotype)| add(calls, column, genotype, kind.size, &mut alleles));
+        let [Some(genotypes), phase_sets, phase_lists] = self.fields().context(CORRUPT)? else {
+            return calls.add_all_missing();
+        };
+        let mut genotype = Genotype::default();
+        let mut add = |calls: &mut Calls, column: usize| {
+            decode_genotype(genotypes, column, &mut genotype).context(CORRUPT)?;
+            let phase_set = match (phase_sets, phase_lists) {
+                _ if !genotype.is_phased_heterozygote() => None,
+                (_, Some(lists)) if vcf::names_a_set(lists.of(column)) => Some(PhaseSet::ByAllele),
+                (Some(sets), _) if sets.kind.is_text => {
+                    sets.of(column).split(|&byte| byte == 0).next().map(PhaseSet::Name)
+                }
+                (sets, _) => sets.and_then(|sets| sets.integers(column).next()?).map(PhaseSet::Number),
+            };
+            calls.add(column, &genotype, phase_set.unwrap_or(PhaseSet::Unnamed))
+        };
+        if (genotypes.kind.size, genotypes.kind.count) != (1, 2) {
+            return (0..self.samples.len()).try_for_each(|column| add(calls, column));
         }
-        for (first, group) in (0..).step_by(GROUP).zip(values.as_chunks::<2>().0.chunks(GROUP)) {
+        let has_sets = phase_sets.or(phase_lists).is_some();
+        for (first, group) in (0..).step_by(GROUP).zip(genotypes.bytes.as_chunks::<2>().0.chunks(GROUP)) {
             // No early exit, so that this compiles to vector compares.
             if group.iter().fold(true, |all, &genotype| all & is_reference(genotype)) {
                 continue;
             }
             for (column, genotype) in (first..).zip(group).filter(|(_, genotype)| !is_reference(**genotype)) {
                 match *genotype {
-                    [a @ 2..0x80, b @ 2..0x80] => calls.add_pair(
+                    [a @ 2..0x80, b @ 2..0x80] if !has_sets => calls.add_pair(
                         column,
                         [usize::from(a / 2 - 1), usize::from(b / 2 - 1)],
-                        b % 2 == 1,
+                        (a | b) % 2 == 1,
                     )?,
-                    _ => add(calls, column, genotype, 1, &mut alleles)?,
+                    _ => add(calls, column)?,
                 }
             }
         }
@@ -159,25 +184,18 @@ fn is_reference(genotype: [u8; 2]) -> bool {
     u16::from_le_bytes(genotype) & 0xfefe == 0x0202
 }
 
-/// Adds any genotype, in integers of `size` bytes. `alleles` is only a buffer.
-fn add(
-    calls: &mut Calls,
-    column: usize,
-    genotype: &[u8],
-    size: usize,
-    alleles: &mut Vec<Option<usize>>,
-) -> Result<()> {
-    let missing = 1 << (8 * size - 1);
-    let (end_of_vector, mut is_phased) = (missing + 1, true);
-    alleles.clear();
-    for value in genotype.chunks_exact(size).map(unsigned).take_while(|&value| value != end_of_vector) {
-        if value > missing {
-            bail!(CORRUPT);
-        }
-        is_phased &= alleles.is_empty() || value & 1 == 1;
-        alleles.push(((value & !missing) as usize >> 1).checked_sub(1));
+/// A shorter genotype is padded with the end of a vector, or in BCF 2.1 with missing values. Files
+/// before VCF 4.4 never mark the first allele as phased, but one unphased allele has no other to swap with.
+fn decode_genotype(genotypes: Values, column: usize, genotype: &mut Genotype) -> Option<()> {
+    genotype.clear();
+    for value in genotypes.integers(column).map_while(|value| value) {
+        (value >> (8 * genotypes.kind.size - 1) == 0).then_some(())?;
+        genotype.push((value as usize >> 1).checked_sub(1), value & 1 == 1);
     }
-    calls.add(column, alleles, is_phased)
+    if genotype.alleles.is_empty() {
+        genotype.push(None, false);
+    }
+    Some(())
 }
 
 #[inline(always)]
@@ -225,11 +243,34 @@ impl Dictionary {
 struct Type {
     size: usize,
     count: usize,
+    is_text: bool,
 }
 
 impl Type {
     fn bytes(self) -> Option<usize> {
         self.size.checked_mul(self.count)
+    }
+}
+
+/// Values of one type, in a row for each sample.
+#[derive(Clone, Copy)]
+struct Values<'a> {
+    kind: Type,
+    bytes: &'a [u8],
+}
+
+impl<'a> Values<'a> {
+    fn of(self, row: usize) -> &'a [u8] {
+        let width = self.kind.size * self.kind.count;
+        &self.bytes[row * width..][..width]
+    }
+
+    /// `None` for one that is missing, or past the end of its vector.
+    fn integers(self, row: usize) -> impl Iterator<Item = Option<u32>> {
+        self.of(row).chunks_exact(self.kind.size.max(1)).map(|bytes| {
+            let missing = 1 << (8 * bytes.len() - 1);
+            Some(unsigned(bytes)).filter(|&value| value != missing && value != missing + 1)
+        })
     }
 }
 
@@ -259,12 +300,18 @@ impl<'a> Cursor<'a> {
             3 | 5 => 4,
             _ => return None,
         };
-        Some(Type { size, count: usize::from(descriptor >> 4) })
+        Some(Type { size, count: usize::from(descriptor >> 4), is_text: descriptor & 15 == 7 })
     }
 
     fn kind(&mut self) -> Option<Type> {
         let kind = self.short_kind()?;
         Some(if kind.count == 15 { Type { count: self.count()? as usize, ..kind } } else { kind })
+    }
+
+    /// A descriptor, and so many rows of its type.
+    fn values(&mut self, rows: usize) -> Option<Values<'a>> {
+        let kind = self.kind()?;
+        Some(Values { kind, bytes: self.take(kind.bytes()?.checked_mul(rows)?)? })
     }
 
     /// One integer, with its descriptor.
@@ -275,7 +322,6 @@ impl<'a> Cursor<'a> {
 
     /// Without the zeros that may pad it.
     fn string(&mut self) -> Option<&'a [u8]> {
-        let bytes = self.kind()?.bytes()?;
-        self.take(bytes)?.split(|&byte| byte == 0).next()
+        self.values(1)?.bytes.split(|&byte| byte == 0).next()
     }
 }

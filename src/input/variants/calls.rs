@@ -1,161 +1,214 @@
-//! From the genotypes of one record to the carriers of each allele.
+//! From the genotypes of one record to the slots that hold each allele, and their phase.
 
-use anyhow::{Result, ensure};
-use rustc_hash::FxHashMap;
+use anyhow::{Error, Result, anyhow, bail, ensure};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::input::fields::excerpt;
+use super::ploidy::{Irregular, USUAL_PLOIDY};
+use crate::input::fields::{excerpt, number};
 use crate::input::samples::Selection;
-use crate::search::{Naming, Roster, haplotype_number};
+use crate::search::{Group, Link, MAX_SAMPLES, haplotype_number};
+use crate::sequence::low_bits;
 
-/// What a sample has until a genotype says otherwise.
-const USUAL_PLOIDY: u8 = 2;
+/// A genotype's slots are the bits of a word.
+const MAX_PLOIDY: usize = 64;
 
-pub const MAX_PLOIDY: usize = 64;
+/// PS is a number below this. Names, which some files have, are numbered from here.
+const FIRST_NAMED_SET: u32 = 1 << 31;
 
-/// The ploidy of a genotype that is missing altogether: files write `.` and `./.` for any.
-const UNKNOWN_PLOIDY: u8 = 0;
+/// One sample's GT.
+#[derive(Default)]
+pub struct Genotype {
+    /// `None` is a missing allele.
+    pub alleles: Vec<Option<usize>>,
+    /// A bit for each allele that has `|` before it.
+    pub phased: u64,
+}
 
+impl Genotype {
+    pub fn clear(&mut self) {
+        self.alleles.clear();
+        self.phased = 0;
+    }
+
+    pub fn push(&mut self, allele: Option<usize>, is_phased: bool) {
+        self.phased |= u64::from(is_phased).unbounded_shl(self.alleles.len() as u32);
+        self.alleles.push(allele);
+    }
+
+    /// Whether its phase set matters.
+    pub fn is_phased_heterozygote(&self) -> bool {
+        self.phased != 0 && self.varies_within(u64::MAX)
+    }
+
+    /// A missing allele counts as the reference.
+    fn numbers(&self) -> impl Iterator<Item = usize> {
+        self.alleles.iter().map(|allele| allele.unwrap_or(0))
+    }
+
+    fn varies_within(&self, slots: u64) -> bool {
+        let mut alleles = self.numbers().zip(0..u64::BITS).filter(|(_, slot)| slots >> slot & 1 == 1);
+        alleles.next().is_some_and(|(first, _)| alleles.any(|(allele, _)| allele != first))
+    }
+}
+
+/// What a genotype is phased with.
+#[derive(Clone, Copy)]
+pub enum PhaseSet<'a> {
+    /// Every other that has no PS.
+    Unnamed,
+    Number(u32),
+    Name(&'a [u8]),
+    /// PSL gives each allele a set of its own. That is not followed, so it counts as unphased.
+    ByAllele,
+}
+
+#[derive(Default)]
 pub struct Calls {
+    pub samples: Vec<Vec<u8>>,
     /// For each of the file's columns, its index among `samples`.
     chosen: Vec<Option<usize>>,
-    samples: Vec<Vec<u8>>,
-    /// Each sample's highest ploidy, by the first offset of a record of the reference.
-    highest: FxHashMap<usize, Vec<u8>>,
+    set_names: FxHashMap<Vec<u8>, u32>,
+    pub missing_alleles: usize,
+    /// Genotypes that had [`PhaseSet::ByAllele`].
+    pub phased_by_allele: usize,
 
-    contig: usize,
-    ploidies: Vec<u8>,
-    /// For each allele, the haplotypes that have it under some phasing. REF lists only those that
-    /// may also have another.
-    carriers: Vec<Vec<u32>>,
+    /// For each allele, the slots that hold it. Those of REF are not listed.
+    slots: Vec<Vec<u32>>,
     allele_count: usize,
-    missing: usize,
+    pub unphased: Vec<u32>,
+    pub links: Vec<Link>,
+    pub irregular: Irregular,
 }
 
 impl Calls {
-    pub fn new(columns: &[Vec<u8>], selection: &Selection) -> Result<Self> {
-        ensure!(columns.len() < u32::MAX as usize / MAX_PLOIDY, "there are too many samples; split the file");
+    /// Goes on to a file with these `columns`. The `earlier` file, if any, has set the samples.
+    pub fn open(&mut self, columns: &[Vec<u8>], selection: &Selection, earlier: Option<&str>) -> Result<()> {
+        ensure!(columns.len() < MAX_SAMPLES, "there are too many samples; split the file");
         let is_chosen = selection.choose(columns)?;
-        let (mut chosen, mut samples) = (Vec::new(), Vec::new());
-        for (name, is_chosen) in columns.iter().zip(is_chosen) {
-            chosen.push(is_chosen.then_some(samples.len()));
-            samples.extend(is_chosen.then(|| name.clone()));
+        let own =
+            || columns.iter().zip(&is_chosen).filter(|(_, is_chosen)| **is_chosen).map(|(name, _)| name);
+        if earlier.is_none() {
+            self.samples = own().cloned().collect();
         }
-        let (ploidies, highest) = (vec![USUAL_PLOIDY; samples.len()], FxHashMap::default());
-        Ok(Self {
-            chosen,
-            samples,
-            highest,
-            contig: 0,
-            ploidies,
-            carriers: Vec::new(),
-            allele_count: 0,
-            missing: 0,
-        })
-    }
-
-    pub fn has_samples(&self) -> bool {
-        !self.samples.is_empty()
+        let indices: FxHashMap<_, _> = self.samples.iter().zip(0..).collect();
+        let names: FxHashSet<_> = own().collect();
+        let extra = own().find(|name| !indices.contains_key(name)).map(|name| ("this", name));
+        let lacking = self.samples.iter().find(|name| !names.contains(name)).map(|name| ("that", name));
+        if let Some((holder, name)) = extra.or(lacking) {
+            bail!(
+                "it has different samples from {}: only {holder} file has '{}'; choose those in common with --samples, \
+                 or join the files with bcftools merge",
+                earlier.unwrap_or_default(),
+                excerpt(name)
+            );
+        }
+        self.chosen = columns.iter().map(|name| indices.get(name).copied()).collect();
+        Ok(())
     }
 
     /// Starts a record at which every sample is `0|0` until [`Self::add`] says otherwise.
-    pub fn begin(&mut self, contig: usize, allele_count: usize) {
-        (self.contig, self.allele_count, self.missing) = (contig, allele_count, 0);
-        self.ploidies.fill(USUAL_PLOIDY);
-        self.carriers.resize_with(allele_count.max(self.carriers.len()), Vec::new);
-        self.carriers[..allele_count].iter_mut().for_each(Vec::clear);
+    pub fn begin(&mut self, allele_count: usize) {
+        self.allele_count = allele_count;
+        self.slots.resize_with(allele_count.max(self.slots.len()), Vec::new);
+        self.slots[..allele_count].iter_mut().for_each(Vec::clear);
+        self.unphased.clear();
+        self.links.clear();
+        self.irregular.clear();
     }
 
-    /// [`Self::add`] for two alleles, of which neither is missing: nearly every genotype.
+    /// [`Self::add`] for two alleles, of which neither is missing, and no phase set: nearly every genotype.
     #[inline(always)]
     pub fn add_pair(&mut self, column: usize, [first, second]: [usize; 2], is_phased: bool) -> Result<()> {
-        if first.max(second) >= self.allele_count || !is_phased && first != second {
-            return self.add(column, &[Some(first), Some(second)], is_phased);
+        let Some(sample) = self.chosen[column] else { return Ok(()) };
+        if first.max(second) >= self.allele_count {
+            return Err(self.no_such_allele(sample, first.max(second)));
         }
-        if let Some(sample) = self.chosen[column] {
-            for (copy, allele) in [(0, first), (1, second)] {
-                if allele > 0 {
-                    self.carriers[allele].push(haplotype_number(sample, copy, self.samples.len()) as u32);
-                }
+        for (copy, allele) in [(0, first), (1, second)] {
+            let slot = haplotype_number(sample, copy, self.samples.len()) as u32;
+            if allele > 0 {
+                self.slots[allele].push(slot);
+            }
+            if !is_phased && first != second {
+                self.unphased.push(slot);
             }
         }
         Ok(())
     }
 
-    /// `None` is a missing allele.
-    pub fn add(&mut self, column: usize, alleles: &[Option<usize>], is_phased: bool) -> Result<()> {
+    pub fn add(&mut self, column: usize, genotype: &Genotype, phase_set: PhaseSet) -> Result<()> {
         let Some(sample) = self.chosen[column] else { return Ok(()) };
-        let name = || excerpt(&self.samples[sample]);
+        let ploidy = genotype.alleles.len();
         ensure!(
-            alleles.len() <= MAX_PLOIDY,
+            ploidy <= MAX_PLOIDY,
             "sample {} has over {MAX_PLOIDY} alleles in its genotype",
-            name()
+            excerpt(&self.samples[sample])
         );
-        let missing = alleles.iter().filter(|allele| allele.is_none()).count();
-        self.missing += missing;
-        self.ploidies[sample] = if missing == alleles.len() { UNKNOWN_PLOIDY } else { alleles.len() as u8 };
+        let missing = genotype.alleles.iter().filter(|allele| allele.is_none()).count();
+        self.missing_alleles += missing;
+        if missing > 0 || ploidy != usize::from(USUAL_PLOIDY) {
+            self.irregular.add(sample, ploidy, missing);
+        }
 
-        let allele_of = |copy: usize| alleles[copy].unwrap_or(0);
-        let is_settled = is_phased || (1..alleles.len()).all(|copy| allele_of(copy) == allele_of(0));
-        let number = |copy: usize| haplotype_number(sample, copy, self.samples.len()) as u32;
-        for copy in 0..alleles.len() {
-            let allele = allele_of(copy);
-            ensure!(
-                allele < self.allele_count,
-                "sample {} has allele {allele}, but the record has {} ALT; repair its genotype",
-                name(),
-                self.allele_count.saturating_sub(1)
-            );
-            if !is_settled {
-                self.carriers[allele].extend((0..alleles.len()).map(number));
+        let mut unphased = !genotype.phased;
+        if let PhaseSet::ByAllele = phase_set {
+            self.phased_by_allele += 1;
+            unphased = low_bits(ploidy);
+        } else if let Some(id) = self.id_of(phase_set) {
+            self.links.push(Link { sample, group: Group::PhaseSet { id, ploidy: ploidy as u8 } });
+        }
+        let is_open = genotype.varies_within(unphased);
+        for (copy, allele) in genotype.numbers().enumerate() {
+            let slot = haplotype_number(sample, copy, self.samples.len()) as u32;
+            if allele >= self.allele_count {
+                return Err(self.no_such_allele(sample, allele));
             } else if allele > 0 {
-                self.carriers[allele].push(number(copy));
+                self.slots[allele].push(slot);
+            }
+            if is_open && unphased >> copy & 1 == 1 {
+                self.unphased.push(slot);
             }
         }
         Ok(())
+    }
+
+    fn id_of(&mut self, phase_set: PhaseSet) -> Option<u32> {
+        match phase_set {
+            PhaseSet::Unnamed | PhaseSet::ByAllele | PhaseSet::Name(b"." | b"") => None,
+            PhaseSet::Number(number) if number < FIRST_NAMED_SET => Some(number),
+            PhaseSet::Number(number) => self.id_of(PhaseSet::Name(number.to_string().as_bytes())),
+            PhaseSet::Name(name) => {
+                Some(number(name).filter(|&id| id < FIRST_NAMED_SET).unwrap_or_else(|| {
+                    let next = FIRST_NAMED_SET + self.set_names.len() as u32;
+                    *self.set_names.entry(name.to_vec()).or_insert(next)
+                }))
+            }
+        }
+    }
+
+    #[cold]
+    fn no_such_allele(&self, sample: usize, allele: usize) -> Error {
+        anyhow!(
+            "sample {} has allele {allele}, but the record has {} ALT; repair its genotype",
+            excerpt(&self.samples[sample]),
+            self.allele_count.saturating_sub(1)
+        )
     }
 
     /// For a record without genotypes.
     pub fn add_all_missing(&mut self) -> Result<()> {
-        (0..self.chosen.len()).try_for_each(|column| self.add(column, &[None], true))
+        let missing = Genotype { alleles: vec![None], phased: 0 };
+        (0..self.chosen.len()).try_for_each(|column| self.add(column, &missing, PhaseSet::Unnamed))
     }
 
-    /// Ends a record, and returns how many of its alleles were missing.
-    pub fn end(&mut self) -> usize {
-        let highest =
-            self.highest.entry(self.contig).or_insert_with(|| vec![UNKNOWN_PLOIDY; self.samples.len()]);
-        raise(highest, &self.ploidies);
-        self.missing
-    }
-
-    pub fn carriers(&self, allele: usize) -> &[u32] {
-        &self.carriers[allele]
-    }
-
-    /// Counts every ALT but those of the sorted `alleles` as the reference.
-    pub fn keep_only(&mut self, alleles: &[usize]) {
-        for allele in (1..self.allele_count).filter(|allele| alleles.binary_search(allele).is_err()) {
-            let (reference, others) = self.carriers.split_at_mut(1);
-            reference[0].append(&mut others[allele - 1]);
+    /// For an ALT that says no more than that the allele is not known.
+    pub fn count_as_missing(&mut self, allele: usize) {
+        self.missing_alleles += self.slots[allele].len();
+        for &slot in &self.slots[allele] {
+            self.irregular.add_missing((slot as usize - 1) % self.samples.len());
         }
     }
 
-    /// Where a contig does not show a sample's ploidy the rest of the file does, or else the other samples.
-    pub fn into_roster(self) -> Roster {
-        let mut overall = vec![UNKNOWN_PLOIDY; self.samples.len()];
-        self.highest.values().for_each(|ploidies| raise(&mut overall, ploidies));
-        let known = |ploidy: u8| (ploidy != UNKNOWN_PLOIDY).then_some(ploidy);
-        let fallback = overall.iter().copied().filter_map(known).max().unwrap_or(USUAL_PLOIDY);
-        overall.iter_mut().for_each(|ploidy| *ploidy = known(*ploidy).unwrap_or(fallback));
-
-        let mut roster = Roster::new(self.samples, Naming::Numbered, &overall);
-        for (contig, mut ploidies) in self.highest {
-            ploidies.iter_mut().zip(&overall).for_each(|(own, &usual)| *own = known(*own).unwrap_or(usual));
-            roster.set_ploidies(contig, &ploidies);
-        }
-        roster
+    pub fn slots(&self, allele: usize) -> &[u32] {
+        &self.slots[allele]
     }
-}
-
-fn raise(highest: &mut [u8], ploidies: &[u8]) {
-    highest.iter_mut().zip(ploidies).for_each(|(highest, &ploidy)| *highest = ploidy.max(*highest));
 }

@@ -1,9 +1,11 @@
 //! The text format. Nothing in the `##` lines is needed, so nothing in them can be wrong.
 
+use std::ops::Range;
+
 use anyhow::{Context, Result, bail, ensure};
 use memchr::memchr;
 
-use super::calls::Calls;
+use super::calls::{Calls, Genotype, PhaseSet};
 use super::{Format, Record};
 use crate::input::fields::excerpt;
 use crate::input::lines::Lines;
@@ -17,8 +19,11 @@ const NEEDED_COLUMNS: usize = 5;
 pub struct Reader {
     lines: Lines,
     samples: Vec<Vec<u8>>,
-    /// Where the columns after ALT begin in the last line.
-    rest: usize,
+    /// Where INFO lies in the last line. FORMAT follows it.
+    info: Range<usize>,
+    /// The last record's POS, and the length of its REF.
+    position: u64,
+    reference_length: u64,
 }
 
 impl Reader {
@@ -28,7 +33,7 @@ impl Reader {
             let (line, number) = (lines.text(), lines.number());
             if is_column_header(line) {
                 let samples = samples_of(line).with_context(|| format!("line {number}"))?;
-                return Ok(Self { lines, samples, rest: 0 });
+                return Ok(Self { lines, samples, info: 0..0, position: 0, reference_length: 0 });
             }
             match line[0] {
                 b'#' => has_text = true,
@@ -49,6 +54,13 @@ impl Reader {
 pub fn is_column_header(line: &[u8]) -> bool {
     line.get(..FIXED_COLUMNS[0].len())
         .is_some_and(|word| word.eq_ignore_ascii_case(FIXED_COLUMNS[0].as_bytes()))
+}
+
+/// Whether a line that starts with `#` is no comment, but a record on a contig of such a name.
+fn has_fixed_columns(line: &[u8]) -> bool {
+    let mut columns = line.split(|&byte| byte == b'\t');
+    columns.nth(1).and_then(whole_number).is_some()
+        && columns.take(NEEDED_COLUMNS).count() + 2 >= NEEDED_COLUMNS
 }
 
 /// The names in a `#CHROM` line.
@@ -76,7 +88,7 @@ impl Format for Reader {
                 return Ok(false);
             }
             let line = self.lines.text();
-            if line[0] != b'#' {
+            if line[0] != b'#' || has_fixed_columns(line) {
                 break line;
             }
             ensure!(
@@ -93,12 +105,17 @@ impl Format for Reader {
                 "the record stops before its ALT; check that the file is whole, with tabs between its columns"
             );
         };
-        self.rest = line.len() - rest.map_or(0, <[u8]>::len);
+        let [_, filter] = [column(), column()];
+        record.has_failed = filter
+            .is_some_and(|filter| !filter.eq_ignore_ascii_case(b"PASS") && !matches!(filter, b"." | b""));
+        let info = line.len() - rest.map_or(0, <[u8]>::len);
+        self.info = info..memchr(b'\t', &line[info..]).map_or(line.len(), |tab| info + tab);
 
         record.position = whole_number(position)
             .with_context(|| format!("POS '{}' is no whole number", excerpt(position)))?;
+        (self.position, self.reference_length) = (record.position, reference.len() as u64);
         contig.clone_into(&mut record.contig);
-        let alternatives = alternatives.split(|&byte| byte == b',').filter(|_| alternatives != b".");
+        let alternatives = alternatives.split(|&byte| byte == b',');
         record.alleles.clear();
         record
             .alleles
@@ -106,12 +123,19 @@ impl Format for Reader {
         Ok(true)
     }
 
-    fn read_calls(&self, calls: &mut Calls) -> Result<()> {
-        let mut rest = Some(&self.lines.text()[self.rest..]);
-        let keys = (NEEDED_COLUMNS..FIXED_COLUMNS.len()).fold(None, |_, _| take_column(&mut rest));
-        let key = keys.and_then(|keys| keys.split(|&byte| byte == b':').position(|key| key == b"GT"));
+    fn declared_length(&self) -> Option<u64> {
+        let mut fields = self.lines.text()[self.info.clone()].split(|&byte| byte == b';');
+        let end = whole_number(fields.find_map(|field| field.trim_ascii().strip_prefix(b"END="))?)?;
+        end.checked_sub(self.position)?.checked_add(1).filter(|&length| length > self.reference_length)
+    }
 
-        let (mut column, mut alleles) = (0, Vec::new());
+    fn read_calls(&self, calls: &mut Calls) -> Result<()> {
+        let mut rest = self.lines.text().get(self.info.end + 1..);
+        let keys = take_column(&mut rest).unwrap_or_default();
+        let [key, phase_set_key, phase_list_key] = [&b"GT"[..], b"PS", b"PSL"]
+            .map(|name| keys.split(|&byte| byte == b':').position(|key| key == name));
+
+        let (mut column, mut genotype) = (0, Genotype::default());
         while let Some(text) = rest {
             let plain = if key == Some(0) { leading_references(text) } else { 0 };
             (column, rest) = (column + plain, Some(&text[4 * plain..]));
@@ -124,15 +148,21 @@ impl Format for Reader {
                 rest = Some(after);
             } else if let (Some(field), Some(sample)) = (take_column(&mut rest), self.samples.get(column)) {
                 // A sample may leave out its last fields.
-                let genotype = key.and_then(|key| field.split(|&byte| byte == b':').nth(key)).unwrap_or(b".");
-                let is_phased = parse_genotype(genotype, &mut alleles).with_context(|| {
+                let value = |key: Option<usize>| field.split(|&byte| byte == b':').nth(key?);
+                let text = value(key).unwrap_or(b".");
+                parse_genotype(text, &mut genotype).with_context(|| {
                     format!(
                         "sample {} has '{}', which is no genotype like 0|1",
                         excerpt(sample),
-                        excerpt(genotype)
+                        excerpt(text)
                     )
                 })?;
-                calls.add(column, &alleles, is_phased)?;
+                let phase_set = match genotype.is_phased_heterozygote() {
+                    true if value(phase_list_key).is_some_and(names_a_set) => PhaseSet::ByAllele,
+                    true => value(phase_set_key).map_or(PhaseSet::Unnamed, PhaseSet::Name),
+                    false => PhaseSet::Unnamed,
+                };
+                calls.add(column, &genotype, phase_set)?;
             }
             column += 1;
         }
@@ -172,17 +202,27 @@ fn leading_references(text: &[u8]) -> usize {
     grouped + columns[grouped..].iter().take_while(|column| is_reference(column)).count()
 }
 
-/// Fills `alleles`, and tells whether they are phased.
-fn parse_genotype(genotype: &[u8], alleles: &mut Vec<Option<usize>>) -> Option<bool> {
-    let is_separator = |byte: &u8| b"|/".contains(byte);
-    // Since VCF 4.4 the first allele may have a mark of its own.
-    let genotype =
-        genotype.split_first().filter(|(first, _)| is_separator(first)).map_or(genotype, |(_, rest)| rest);
-    alleles.clear();
-    for allele in genotype.split(is_separator) {
-        alleles.push(if allele == b"." { None } else { Some(whole_number(allele)?.try_into().ok()?) });
+/// Whether a value of PSL is more than missing.
+pub fn names_a_set(list: &[u8]) -> bool {
+    list.iter().any(|byte| !b".,\0".contains(byte))
+}
+
+fn parse_genotype(mut text: &[u8], genotype: &mut Genotype) -> Option<()> {
+    let is_mark = |byte: &u8| b"|/".contains(byte);
+    genotype.clear();
+    while !text.is_empty() || genotype.alleles.is_empty() {
+        // Since VCF 4.4 the first allele may have a mark of its own. Else it is phased if all others are.
+        let is_phased = match text.first().filter(|byte| is_mark(byte)) {
+            Some(_) => *text.split_off_first()? == b'|',
+            None => !text.contains(&b'/'),
+        };
+        let allele = text.split_off(..text.iter().position(is_mark).unwrap_or(text.len()))?;
+        genotype.push(
+            if allele == b"." { None } else { Some(whole_number(allele)?.try_into().ok()?) },
+            is_phased,
+        );
     }
-    Some(!genotype.contains(&b'/'))
+    Some(())
 }
 
 /// Digits alone: `str::parse` would also take a sign.

@@ -4,12 +4,14 @@
 //! each position holds every base that any haplotype has there. It knows nothing of phase, so it
 //! passes some starts that are no occurrence, but it loses none.
 
+mod pam;
 mod scan;
 mod seeds;
 mod source;
 mod text;
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
 pub use text::Text;
 
@@ -17,7 +19,8 @@ use super::occurrence::Place;
 use super::pattern::{BaseSet, Probe};
 use crate::sequence::WORD;
 use crate::simd::Level;
-use scan::Scan;
+use pam::PamTable;
+use scan::{Scan, Step};
 use seeds::{SeedTable, Seeds};
 
 /// The head of a probe that may have no mismatch, and what each mismatch adds to it.
@@ -36,12 +39,22 @@ pub struct Candidate {
 struct Head<'a> {
     probe: usize,
     sets: &'a [BaseSet],
+    whole_guide: &'a Range<usize>,
 }
 
-/// Each probe is either scanned for on its own, or looked up with many others by its seeds.
+impl Head<'_> {
+    /// The indices that may mismatch. The others are the PAM.
+    fn guide(self) -> Range<usize> {
+        self.whole_guide.start.min(self.sets.len())..self.whole_guide.end.min(self.sets.len())
+    }
+}
+
+/// Each probe is either scanned for on its own, or looked up with many others by its seeds:
+/// at every position, or only at their PAM.
 pub struct Filter {
     scan: Scan,
     tables: Vec<SeedTable>,
+    pam_tables: Vec<PamTable>,
     /// The length of the longest head.
     reach: usize,
     pub level: Level,
@@ -56,8 +69,13 @@ impl Filter {
     pub fn with_scan_cost(probes: &[Probe], max_mismatches: usize, scan_cost: f64) -> Self {
         let longest = WORD.min(SHORTEST_HEAD + HEAD_PER_MISMATCH * max_mismatches.min(WORD));
         let (mut scanned, mut by_length) = (Vec::new(), BTreeMap::<usize, Vec<Seeds>>::new());
-        for (probe, Probe { sets, .. }) in probes.iter().enumerate() {
-            let head = Head { probe, sets: &sets[..sets.len().min(longest)] };
+        let heads = probes.iter().enumerate().map(|(probe, Probe { sets, guide, .. })| Head {
+            probe,
+            sets: &sets[..sets.len().min(longest)],
+            whole_guide: guide,
+        });
+        let (pam_tables, other_heads) = pam_tables(heads, max_mismatches, scan_cost);
+        for head in other_heads {
             match Seeds::of(head, max_mismatches).filter(|seeds| seeds.cost() < scan_cost) {
                 Some(seeds) => by_length.entry(seeds.length).or_default().push(seeds),
                 None => scanned.push(head),
@@ -72,18 +90,46 @@ impl Filter {
             }
         }
         let reach = probes.iter().map(|probe| probe.sets.len().min(longest)).max().unwrap_or(1);
-        Self { scan: Scan::new(&scanned, max_mismatches), tables, reach, level: Level::best() }
+        Self { scan: Scan::new(&scanned, max_mismatches), tables, pam_tables, reach, level: Level::best() }
     }
 
     /// The candidates in order, or `None` if they would take more than `bytes`.
     pub fn candidates(&self, text: &mut Text, bytes: usize) -> Option<Vec<Candidate>> {
-        text.combine(self.scan.sets());
+        text.combine(self.pam_tables.iter().fold(self.scan.sets(), |sets, table| sets | table.sets()));
         let mut found = Found { text, candidates: Vec::new(), limit: bytes / size_of::<Candidate>() };
         self.scan.run(self.level, &mut found)?;
         self.tables.iter().try_for_each(|table| table.run(self.level, &mut found))?;
+        self.pam_tables.iter().try_for_each(|table| table.run(self.level, &mut found))?;
         found.tidy();
         Some(found.candidates)
     }
+}
+
+/// A table for each kind of head with a PAM for which that is the cheapest way, and the other heads.
+fn pam_tables<'a>(
+    heads: impl Iterator<Item = Head<'a>>,
+    max_mismatches: usize,
+    scan_cost: f64,
+) -> (Vec<PamTable>, Vec<Head<'a>>) {
+    let (mut kinds, mut tables, mut others) = (BTreeMap::<_, Vec<Head>>::new(), Vec::new(), Vec::new());
+    for head in heads {
+        let Range { start, end } = head.guide();
+        kinds.entry((Step::of_pam(head), start, end, head.sets.len())).or_default().push(head);
+    }
+    for ((pam, ..), heads) in kinds {
+        let seed_cost =
+            |&head: &Head| Seeds::of(head, max_mismatches).map_or(scan_cost, |seeds| seeds.cost());
+        let is_cheapest = |table: &PamTable| {
+            table.cost() < scan_cost * heads.len() as f64
+                && table.cost() < SeedTable::COST + heads.iter().map(seed_cost).sum::<f64>()
+        };
+        let table = if pam.is_empty() { None } else { PamTable::new(&heads, max_mismatches) };
+        match table.filter(is_cheapest) {
+            Some(table) => tables.push(table),
+            None => others.extend(heads),
+        }
+    }
+    (tables, others)
 }
 
 struct Found<'a> {

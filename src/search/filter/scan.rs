@@ -17,24 +17,43 @@ const STEPS_PER_CHECK: usize = 4;
 type Block = [u64; BLOCK_WORDS];
 
 /// A base of a head that is not N.
-#[derive(Clone, Copy)]
-struct Step {
-    index: u8,
-    set: BaseSet,
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Step {
+    pub index: u8,
+    pub set: BaseSet,
+}
+
+impl Step {
+    pub fn of_pam(head: Head) -> Vec<Self> {
+        Self::all(head).filter(|step| !head.guide().contains(&step.index.into())).collect()
+    }
+
+    fn of_guide(head: Head) -> Vec<Self> {
+        Self::all(head).filter(|step| head.guide().contains(&step.index.into())).collect()
+    }
+
+    fn all(head: Head) -> impl Iterator<Item = Self> {
+        (0..).zip(head.sets).map(|(index, &set)| Self { index, set }).filter(|step| step.set != ANY_BASE)
+    }
+}
+
+struct Steps {
+    probe: usize,
+    /// These allow no mismatch.
+    pam: Vec<Step>,
+    guide: Vec<Step>,
 }
 
 pub struct Scan {
-    /// Each with the index of its probe.
-    heads: Vec<(usize, Vec<Step>)>,
+    heads: Vec<Steps>,
     max_mismatches: usize,
 }
 
 impl Scan {
     pub fn new(heads: &[Head], max_mismatches: usize) -> Self {
-        let steps_of = |head: &Head| {
-            let steps = (0..).zip(head.sets).map(|(index, &set)| Step { index, set });
-            let steps: Vec<Step> = steps.filter(|step| step.set != ANY_BASE).collect();
-            (head.probe, if steps.len() > max_mismatches { steps } else { Vec::new() })
+        let steps_of = |&head: &Head| {
+            let guide = Some(Step::of_guide(head)).filter(|steps| steps.len() > max_mismatches);
+            Steps { probe: head.probe, pam: Step::of_pam(head), guide: guide.unwrap_or_default() }
         };
         Self { heads: heads.iter().map(steps_of).collect(), max_mismatches: max_mismatches.min(WORD - 1) }
     }
@@ -48,7 +67,10 @@ impl Scan {
 
     /// A bit for each set of bases whose plane it reads.
     pub fn sets(&self) -> u16 {
-        self.heads.iter().flat_map(|(_, steps)| steps).fold(0, |sets, step| sets | 1 << step.set)
+        self.heads
+            .iter()
+            .flat_map(|head| head.pam.iter().chain(&head.guide))
+            .fold(0, |sets, step| sets | 1 << step.set)
     }
 
     pub fn run(&self, level: Level, found: &mut Found) -> Option<()> {
@@ -72,10 +94,14 @@ impl Scan {
         let initial = (1 << BITS) - 1 - self.max_mismatches;
         let initial: [Block; BITS] =
             std::array::from_fn(|bit| [if initial >> bit & 1 == 1 { u64::MAX } else { 0 }; BLOCK_WORDS]);
-        for (probe, steps) in &self.heads {
+        for Steps { probe, pam, guide } in &self.heads {
             'blocks: for first in (0..text.words()).step_by(BLOCK_WORDS) {
                 let (mut counters, mut overflown) = (initial, Block::default());
-                for steps in steps.chunks(STEPS_PER_CHECK) {
+                for step in pam {
+                    let words = &text.plane(step.set)[first..first + BLOCK_WORDS + 1];
+                    count_mismatches(words, step.index.into(), &mut [], &mut overflown);
+                }
+                for steps in guide.chunks(STEPS_PER_CHECK) {
                     for step in steps {
                         let words = &text.plane(step.set)[first..first + BLOCK_WORDS + 1];
                         count_mismatches(words, step.index.into(), &mut counters, &mut overflown);

@@ -12,13 +12,13 @@ use crate::simd::Level;
 const MAX_LENGTH: usize = 10;
 
 /// A head whose IUPAC codes give it more keys is scanned for instead.
-const MAX_KEYS: usize = 1024;
+pub const MAX_KEYS: usize = 1024;
 
 /// Bases before a seed that are checked, and as many from its start on.
 const FLANK: usize = WORD / 2;
 
 /// About the cycles that it takes to check a hit.
-const HIT_COST: f64 = 8.0;
+pub const HIT_COST: f64 = 8.0;
 
 /// The seeds of one head.
 pub struct Seeds<'a> {
@@ -47,14 +47,14 @@ impl<'a> Seeds<'a> {
     }
 }
 
-fn spellings(sets: &[BaseSet]) -> usize {
+pub fn spellings(sets: &[BaseSet]) -> usize {
     sets.iter().map(|set| set.count_ones() as usize).product()
 }
 
 /// Replaces `keys` with the key of each sequence that the first `length` of `sets` spell: the
 /// pyrimidine bits of its bases above their strong bits. `None` if they are more than `limit`.
 #[inline(always)]
-fn spell(sets: SetWord, length: usize, limit: usize, keys: &mut Vec<usize>) -> Option<()> {
+pub fn spell(sets: SetWord, length: usize, limit: usize, keys: &mut Vec<usize>) -> Option<()> {
     let SetWord([a, g, t, c]) = sets.masked(low_bits(length));
     let varied = varied(sets) & low_bits(length);
     keys.clear();
@@ -110,7 +110,7 @@ impl SeedTable {
 
     pub fn new(length: usize, group: &[Seeds], max_mismatches: usize) -> Self {
         let (mut keyed, mut keys) = (Vec::new(), Vec::new());
-        for Seeds { head: Head { probe, sets }, starts, .. } in group {
+        for Seeds { head: Head { probe, sets, .. }, starts, .. } in group {
             for &start in starts {
                 let kept = start.saturating_sub(FLANK)..sets.len().min(start + FLANK);
                 let entry = Entry {

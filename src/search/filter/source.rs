@@ -87,14 +87,14 @@ impl<'a> Source<'a> {
             for (kept, id, next) in self.next_indels(last, self.reach.saturating_sub(length + 1)) {
                 let earlier = match &carriers {
                     Some(carriers) => carriers,
-                    None => carriers.insert(genotypes.carriers(last)?.clone()),
+                    None => carriers.insert(genotypes.carriers(last)?),
                 };
                 let own = genotypes.carriers(id)?;
                 if !own.is_disjoint(earlier) {
                     let inserted = &next.bases[next.substituted()..];
                     let sets = sets.followed_by(length + kept, SetWord::of_letters(inserted));
                     let length = length + kept + inserted.len();
-                    pending.push(Route { last: id, sets, length, carriers: Some(own & earlier) });
+                    pending.push(Route { last: id, sets, length, carriers: Some(&own & earlier) });
                 }
             }
             if found.len() + pending.len() > MAX_CONTINUATIONS {

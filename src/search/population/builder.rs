@@ -4,42 +4,61 @@ use std::ops::Range;
 
 use anyhow::{Context, Result};
 
-use super::{Population, Roster, StoredAllele, Variant};
+use super::genotypes::Genotypes;
+use super::split_sites::join_split_sites;
+use super::{Link, Population, Roster, StoredAllele, Variant};
 use crate::sequence::Genome;
 
 /// One ALT of a record.
 pub struct Alternative<'a> {
     /// In upper case, with N for unknown bases. They differ from the reference's.
     pub letters: &'a [u8],
-    /// The numbers of the haplotypes that have it under some phasing.
+    /// The slots that hold it, numbered as haplotypes are.
     pub carriers: &'a [u32],
 }
 
 #[derive(Default)]
-pub struct PopulationBuilder(Population);
+pub struct NewVariant<'a> {
+    /// An offset; on a circle, in the middle turn.
+    pub start: usize,
+    /// The letters from there on that the alternatives replace.
+    pub reference: &'a [u8],
+    pub alternatives: &'a [Alternative<'a>],
+    /// The slots whose alleles may lie in any order within their genotype.
+    pub unphased: &'a [u32],
+    pub links: &'a [Link],
+    pub has_failed: bool,
+}
+
+#[derive(Default)]
+pub struct PopulationBuilder {
+    population: Population,
+    has_unphased: bool,
+}
 
 impl PopulationBuilder {
-    /// Adds alternatives to the letters `reference`, which begin at the offset `start` of `record`,
-    /// and on a circle in its middle turn.
-    /// `undecided` are those of their carriers that some phasing leaves with the reference.
-    pub fn push(
-        &mut self,
-        record: &Range<usize>,
-        start: usize,
-        reference: &[u8],
-        alternatives: &[Alternative],
-        undecided: &[u32],
-    ) -> Result<()> {
+    /// Adds a variant of the record at the offsets `record`.
+    pub fn push(&mut self, record: &Range<usize>, variant: NewVariant) -> Result<()> {
+        let NewVariant { start, reference, alternatives, unphased, links, has_failed } = variant;
         let narrow =
             |count: usize| u32::try_from(count).ok().context("an allele is over 4 Gbp long; split it");
-        let Population { variants, alleles, bases, genotypes, .. } = &mut self.0;
+        self.has_unphased |= !unphased.is_empty();
+        self.population.has_links |= !links.is_empty();
+        self.population.has_failed |= has_failed;
+        let Population { variants, alleles, bases, genotypes, .. } = &mut self.population;
+        let carriers = alternatives.iter().map(|allele| allele.carriers);
         variants.push(Variant {
             start,
             reach: 0,
             length: narrow(reference.len())?,
-            allele_count: narrow(alternatives.len())?,
+            allele_count: alternatives
+                .len()
+                .try_into()
+                .ok()
+                .context("a site has over 65,535 ALTs; split it")?,
+            has_failed,
             first_allele: alleles.len(),
-            genotypes: genotypes.push(undecided, alternatives.iter().map(|allele| allele.carriers))?,
+            genotypes: Genotypes::store(genotypes, carriers, unphased, links)?,
         });
         for &Alternative { letters, .. } in alternatives {
             let (lead, tail) = shared_ends(reference, letters);
@@ -57,8 +76,8 @@ impl PopulationBuilder {
         Ok(())
     }
 
-    pub fn finish(mut self, genome: &Genome, roster: Roster) -> Population {
-        let variants = &mut self.0.variants;
+    pub fn finish(mut self, genome: &Genome, roster: Roster) -> Result<Population> {
+        let variants = &mut self.population.variants;
         let site_count = variants.len();
         if genome.is_unrolled() {
             *variants = variants.iter().flat_map(|variant| in_each_turn(variant, genome)).collect();
@@ -70,7 +89,11 @@ impl PopulationBuilder {
             reach = variant.offsets().end.max(reach);
             variant.reach = reach;
         }
-        Population { roster, site_count, ..self.0 }
+        let mut population = Population { roster, site_count, ..self.population };
+        if self.has_unphased {
+            join_split_sites(&mut population)?;
+        }
+        Ok(population)
     }
 }
 

@@ -1,170 +1,127 @@
 //! Who has which allele.
 //!
-//! A search asks only where a pattern nearly matches. So the carriers lie packed, in a temporary
-//! file once they are many, and each thread unpacks a small window of them as bit sets.
+//! A genotype has a *slot* for each of its alleles, in the order of the file. Unless the genotype is
+//! unphased or [`Link`]ed, a slot is the haplotype of its number.
+//!
+//! A search asks only where a pattern nearly matches. So the genotypes lie packed, and each thread
+//! unpacks a small window of them as bit sets.
 
-use std::borrow::Cow;
 use std::collections::hash_map::Entry;
 use std::iter;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use rustc_hash::FxHashMap;
 
-use super::{AlleleId, Haplotypes, Population};
-use crate::run::Spill;
-
-/// 64 MB.
-const WORDS_IN_MEMORY: usize = 16 << 20;
+use super::{AlleleId, Haplotypes, Population, Roster, SetStore};
 
 const WINDOW_BYTES: usize = 4 << 20;
 
-const WORD_BITS: usize = u32::BITS as usize;
+/// A stored link has its sample above a byte for the ploidy.
+pub const MAX_SAMPLES: usize = 1 << 24;
 
-/// A variant's entry is its length and then its sets. A set is a word with twice its length, plus
-/// one if a bitmap follows rather than a list of numbers.
-pub(super) struct Genotypes {
-    file: Spill<u32>,
-    /// The entries that follow those in the file.
-    words: Vec<u32>,
-    memory_limit: usize,
+/// Genotypes of one sample that are phased with each other, and not with the rest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Group {
+    /// Any haplotype may have any one slot of the set.
+    PhaseSet { id: u32, ploidy: u8 },
+    /// The records that a site was split into: a haplotype has the same unphased slot in each.
+    SplitSite { id: u32 },
 }
 
-impl Default for Genotypes {
-    fn default() -> Self {
-        Self { file: Spill::default(), words: Vec::new(), memory_limit: WORDS_IN_MEMORY }
+/// A sample's genotype at a variant belongs to a group.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub sample: usize,
+    pub group: Group,
+}
+
+impl Link {
+    fn pack(&self) -> [u32; 2] {
+        let sample = (self.sample as u32) << 8;
+        match self.group {
+            Group::PhaseSet { id, ploidy } => [sample | u32::from(ploidy), id],
+            Group::SplitSite { id } => [sample, id],
+        }
     }
+
+    fn unpack(&[head, id]: &[u32; 2]) -> Self {
+        let group = match head as u8 {
+            0 => Group::SplitSite { id },
+            ploidy => Group::PhaseSet { id, ploidy },
+        };
+        Self { sample: (head >> 8) as usize, group }
+    }
+}
+
+/// The genotypes of one variant, as the file has them.
+#[derive(Default)]
+pub struct Genotypes {
+    /// The slots that hold each ALT.
+    pub alleles: Vec<Haplotypes>,
+    /// The slots whose alleles may lie in any order within their genotype.
+    pub unphased: Haplotypes,
+    /// A sample's phase set comes before its split site.
+    pub links: Vec<Link>,
 }
 
 impl Genotypes {
-    /// Returns the address of the new entry.
-    pub fn push<'a>(
-        &mut self,
-        undecided: &'a [u32],
-        carriers: impl Iterator<Item = &'a [u32]>,
+    /// Returns their address.
+    pub(super) fn store<'a>(
+        store: &mut SetStore,
+        alleles: impl Iterator<Item = &'a [u32]>,
+        unphased: &'a [u32],
+        links: &[Link],
     ) -> Result<u64> {
-        if self.words.len() > self.memory_limit {
-            self.file.append(&self.words)?;
-            self.words.clear();
-        }
-        let entry = self.words.len();
-        self.words.push(0);
-        iter::once(undecided).chain(carriers).for_each(|set| self.push_set(set));
-        self.words[entry] = u32::try_from(self.words.len() - entry - 1).context("too many genotypes")?;
-        Ok((self.file.len() + entry) as u64)
+        store.push(links.iter().flat_map(Link::pack), iter::once(unphased).chain(alleles))
     }
 
-    fn push_set(&mut self, numbers: &[u32]) {
-        let bitmap_words = numbers.iter().max().map_or(0, |&last| last as usize / WORD_BITS + 1);
-        if numbers.len() <= bitmap_words {
-            self.words.push(2 * numbers.len() as u32);
-            return self.words.extend_from_slice(numbers);
-        }
-        self.words.push(2 * bitmap_words as u32 + 1);
-        let first = self.words.len();
-        self.words.resize(first + bitmap_words, 0);
-        for &number in numbers {
-            self.words[first + number as usize / WORD_BITS] |= 1 << (number % u32::BITS);
-        }
+    pub fn of(population: &Population, variant: usize) -> Result<Self> {
+        let (links, mut alleles) =
+            population.genotypes.read(population.variants[variant].genotypes, population.roster.width())?;
+        let unphased = alleles.remove(0);
+        Ok(Self { alleles, unphased, links: links.as_chunks().0.iter().map(Link::unpack).collect() })
     }
 
-    fn read(&self, address: u64, count: usize) -> Result<Cow<'_, [u32]>> {
-        let start = address as usize;
-        Ok(match start.checked_sub(self.file.len()) {
-            Some(in_memory) => self.words[in_memory..][..count].into(),
-            None => self.file.read(start..start + count)?.into(),
-        })
+    /// The choices if every slot were the haplotype of its number.
+    pub fn as_written(&self) -> Choices {
+        let mut reference = Haplotypes::with_capacity(self.unphased.len());
+        reference.insert_range(..);
+        self.alleles.iter().for_each(|slots| reference.difference_with(slots));
+        Choices { reference, alleles: self.alleles.clone() }
     }
 
-    fn choices(&self, address: u64, width: usize) -> Result<Choices> {
-        let entry = self.read(address + 1, self.read(address, 1)?[0] as usize)?;
-        let (mut rest, mut sets) = (&entry[..], Vec::new());
-        while let Some((&head, after)) = rest.split_first() {
-            let words;
-            (words, rest) = after.split_at(head as usize / 2);
-            let mut set = Haplotypes::with_capacity(width);
-            if head % 2 == 1 {
-                let blocks = words.chunks(usize::BITS as usize / WORD_BITS);
-                for (block, words) in set.as_mut_slice().iter_mut().zip(blocks) {
-                    *block = words.iter().zip(0..).map(|(&word, i)| (word as usize) << (i * WORD_BITS)).sum();
-                }
-            } else {
-                words.iter().for_each(|&number| set.insert(number as usize));
+    /// The choices if every phased slot were the haplotype of its number.
+    fn choices(&self, roster: &Roster) -> Choices {
+        let mut choices = self.as_written();
+        for holders in iter::once(&mut choices.reference).chain(&mut choices.alleles) {
+            for slot in (&*holders & &self.unphased).ones() {
+                let slots = roster.haplotypes_of(roster.sample_and_copy(slot).0);
+                holders.extend(slots.filter(|&slot| self.unphased[slot]));
             }
-            sets.push(set);
         }
-        let undecided = sets.remove(0);
-        Ok(Choices::new(sets, &undecided))
+        choices
     }
 }
 
 /// Who has what at one variant, under some phasing. The sets overlap where phase is unknown.
+#[derive(Clone)]
 pub struct Choices {
     pub reference: Haplotypes,
     pub alleles: Vec<Haplotypes>,
 }
 
 impl Choices {
-    fn new(alleles: Vec<Haplotypes>, undecided: &Haplotypes) -> Self {
-        let mut reference = Haplotypes::with_capacity(undecided.len());
-        reference.insert_range(..);
-        alleles.iter().for_each(|carriers| reference.difference_with(carriers));
-        reference.union_with(undecided);
-        Self { reference, alleles }
-    }
-}
-
-/// The choices at the variants that were last asked for.
-pub struct GenotypeWindow<'a> {
-    population: &'a Population,
-    unpacked: FxHashMap<usize, Choices>,
-    bytes: usize,
-}
-
-impl<'a> GenotypeWindow<'a> {
-    pub fn new(population: &'a Population) -> Self {
-        Self { population, unpacked: FxHashMap::default(), bytes: 0 }
-    }
-
-    pub fn choices(&mut self, variant: usize) -> Result<&Choices> {
-        if self.bytes > WINDOW_BYTES {
-            self.unpacked.clear();
-            self.bytes = 0;
-        }
-        let vacant = match self.unpacked.entry(variant) {
-            Entry::Occupied(known) => return Ok(known.into_mut()),
-            Entry::Vacant(vacant) => vacant,
-        };
-        let Population { variants, genotypes, roster, .. } = self.population;
-        let allele_count = variants[variant].allele_count as usize;
-        self.bytes += (allele_count + 1) * (size_of::<Choices>() + roster.width() / 8);
-        Ok(vacant.insert(if roster.samples.is_empty() {
-            let anyone = Haplotypes::with_capacity_and_blocks(roster.width(), [0b10]);
-            Choices::new(vec![anyone.clone(); allele_count], &anyone)
-        } else {
-            let choices = genotypes.choices(variants[variant].genotypes, roster.width());
-            choices.context("cannot read the genotypes back from their temporary file; check TMPDIR")?
-        }))
-    }
-
-    pub fn carriers(&mut self, id: AlleleId) -> Result<&Haplotypes> {
-        Ok(&self.choices(id.variant)?.alleles[id.rank])
-    }
-
-    /// Takes `haplotypes`, whose last claim ended at `claimed`, past `variant`. Returns those that
-    /// apply each allele, and leaves those that apply none.
+    /// Takes `haplotypes`, whose last claim ended at `claimed`, past `variant`, which has these
+    /// choices. Returns those that apply each allele, and leaves those that apply none.
     pub fn branch(
-        &mut self,
+        &self,
+        population: &Population,
         variant: usize,
         claimed: usize,
         haplotypes: &mut Haplotypes,
-    ) -> Result<Vec<(AlleleId, Haplotypes)>> {
-        let population = self.population;
-        if population.alleles_of(variant).all(|(_, allele)| allele.claim.start < claimed) {
-            return Ok(Vec::new());
-        }
-        let choices = self.choices(variant)?;
-        let (mut staying, mut branches) = (choices.reference.clone(), Vec::new());
-        for ((id, allele), carriers) in population.alleles_of(variant).zip(&choices.alleles) {
+    ) -> Vec<(AlleleId, Haplotypes)> {
+        let (mut staying, mut branches) = (self.reference.clone(), Vec::new());
+        for ((id, allele), carriers) in population.alleles_of(variant).zip(&self.alleles) {
             if allele.claim.start < claimed {
                 staying.union_with(carriers);
             } else if !haplotypes.is_disjoint(carriers) {
@@ -174,37 +131,65 @@ impl<'a> GenotypeWindow<'a> {
             }
         }
         haplotypes.intersect_with(&staying);
-        Ok(branches)
+        branches
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
+pub struct Unpacked {
+    pub written: Genotypes,
+    /// With no regard to the links.
+    pub choices: Choices,
+}
 
-    use super::*;
-    use crate::testing::cases;
+/// The genotypes of the variants that were last asked for.
+pub struct GenotypeWindow<'a> {
+    population: &'a Population,
+    unpacked: FxHashMap<usize, Unpacked>,
+    bytes: usize,
+}
 
-    proptest! {
-        #![proptest_config(cases(64))]
-        #[test]
-        fn sets_read_back_from_memory_and_from_the_file(
-            variants in prop::collection::vec(prop::collection::vec(prop::collection::vec(1..200_u32, 0..20), 2..5), 1..20),
-            memory_limit in 0..200_usize,
-        ) {
-            let mut genotypes = Genotypes { memory_limit, ..Genotypes::default() };
-            let push = |sets: &Vec<Vec<u32>>| genotypes.push(&sets[0], sets[1..].iter().map(Vec::as_slice)).unwrap();
-            let addresses: Vec<u64> = variants.iter().map(push).collect();
-            prop_assert!(addresses[addresses.len() - 1] - genotypes.file.len() as u64 <= memory_limit as u64);
-            for (sets, address) in variants.iter().zip(addresses) {
-                let choices = genotypes.choices(address, 200).unwrap();
-                for number in 0..200 {
-                    let listed: Vec<bool> = sets.iter().map(|set| set.contains(&(number as u32))).collect();
-                    let read: Vec<bool> = choices.alleles.iter().map(|set| set[number]).collect();
-                    prop_assert_eq!(read, &listed[1..]);
-                    prop_assert_eq!(choices.reference[number], listed[0] || !listed[1..].contains(&true));
-                }
+impl<'a> GenotypeWindow<'a> {
+    pub fn new(population: &'a Population) -> Self {
+        Self { population, unpacked: FxHashMap::default(), bytes: 0 }
+    }
+
+    pub fn get(&mut self, variant: usize) -> Result<&Unpacked> {
+        if self.bytes > WINDOW_BYTES {
+            self.unpacked.clear();
+            self.bytes = 0;
+        }
+        let vacant = match self.unpacked.entry(variant) {
+            Entry::Occupied(known) => return Ok(known.into_mut()),
+            Entry::Vacant(vacant) => vacant,
+        };
+        let Population { variants, roster, .. } = self.population;
+        let allele_count = variants[variant].allele_count as usize;
+        let unpacked = if roster.samples.is_empty() {
+            let [anyone, reference] =
+                [0b10, 0b11].map(|bits| Haplotypes::with_capacity_and_blocks(2, [bits]));
+            Unpacked {
+                written: Genotypes::default(),
+                choices: Choices { reference, alleles: vec![anyone; allele_count] },
+            }
+        } else {
+            let written = Genotypes::of(self.population, variant)?;
+            Unpacked { choices: written.choices(roster), written }
+        };
+        self.bytes += 2 * (allele_count + 1) * (size_of::<Choices>() + roster.width() / 8)
+            + size_of_val(&unpacked.written.links[..]);
+        Ok(vacant.insert(unpacked))
+    }
+
+    /// The haplotypes that have an allele under some phasing.
+    pub fn carriers(&mut self, id: AlleleId) -> Result<Haplotypes> {
+        let roster = &self.population.roster;
+        let Unpacked { written, choices } = self.get(id.variant)?;
+        let mut carriers = choices.alleles[id.rank].clone();
+        for link in &written.links {
+            if roster.haplotypes_of(link.sample).any(|slot| carriers[slot]) {
+                carriers.extend(roster.haplotypes_of(link.sample));
             }
         }
+        Ok(carriers)
     }
 }

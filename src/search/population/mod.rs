@@ -3,14 +3,19 @@
 mod builder;
 mod genotypes;
 mod roster;
+mod split_sites;
+mod store;
 
 use std::ops::Range;
 
-pub use builder::{Alternative, PopulationBuilder};
-pub use genotypes::GenotypeWindow;
-pub use roster::{Haplotypes, Naming, Roster, haplotype_number};
+use rustc_hash::FxHashSet;
 
-use genotypes::Genotypes;
+pub use builder::{Alternative, NewVariant, PopulationBuilder};
+pub use genotypes::{Choices, GenotypeWindow, Group, Link, MAX_SAMPLES, Unpacked};
+pub use roster::{Haplotypes, Naming, PloidyRun, Presence, PresenceWindow, Roster, haplotype_number};
+pub use store::SetStore;
+
+use crate::sequence::Runs;
 
 /// The default has no variants and no samples.
 #[derive(Default)]
@@ -20,8 +25,22 @@ pub struct Population {
     site_count: usize,
     alleles: Vec<StoredAllele>,
     bases: Vec<u8>,
-    genotypes: Genotypes,
+    genotypes: SetStore,
+    /// Whether any genotype has a [`Link`].
+    pub has_links: bool,
+    /// Whether any variant failed its FILTER.
+    pub has_failed: bool,
     pub roster: Roster,
+    /// Only for a VCF, which may be silent on parts of the reference.
+    pub coverage: Option<Coverage>,
+}
+
+#[derive(Default)]
+pub struct Coverage {
+    /// The first offset of each record of the reference that has a line.
+    pub records: FxHashSet<usize>,
+    /// Where a sample has a missing allele.
+    pub missing: Runs,
 }
 
 /// A stretch of the reference that has alternatives: one record of a VCF.
@@ -31,9 +50,11 @@ pub struct Variant {
     /// The furthest end of this variant and all before it.
     pub reach: usize,
     length: u32,
-    allele_count: u32,
+    allele_count: u16,
+    /// Its FILTER is neither PASS nor missing.
+    pub has_failed: bool,
     first_allele: usize,
-    /// Where [`Genotypes`] keeps its carriers.
+    /// The address of its genotypes.
     genotypes: u64,
 }
 

@@ -1,14 +1,21 @@
 //! The definition of the output, as code: write out every haplotype under every phasing, and try
 //! every pattern at each of its bases.
 
+mod phasings;
+
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Range;
 
 use crate::testing::reverse_complement;
+use phasings::{Phasing, ploidy_over};
 
 #[derive(Clone, Debug)]
 pub struct Genotype {
-    pub alleles: [usize; 2],
-    pub is_phased: bool,
+    /// `None` is missing.
+    pub alleles: Vec<Option<usize>>,
+    pub is_phased: Vec<bool>,
+    pub phase_set: Option<u32>,
 }
 
 #[derive(Clone, Debug)]
@@ -140,8 +147,11 @@ struct Reading {
 }
 
 pub struct Search<'a> {
-    pub samples: usize,
+    /// For each sample, on a contig without records.
+    pub ploidies: Vec<usize>,
     pub patterns: &'a [String],
+    /// Before and after each pattern.
+    pub pam: [&'a str; 2],
     pub max_mismatches: usize,
 }
 
@@ -149,6 +159,8 @@ impl Search<'_> {
     fn readings(&self, bases: &[Base]) -> Vec<(Key, Reading)> {
         let mut found = Vec::new();
         for (index, pattern) in self.patterns.iter().enumerate() {
+            let guide = self.pam[0].len()..self.pam[0].len() + pattern.len();
+            let pattern = [self.pam[0], pattern, self.pam[1]].concat();
             for window in bases.windows(pattern.len()) {
                 let forward: Vec<u8> = window.iter().map(|base| base.letter).collect();
                 for (strand, sequence) in [('-', reverse_complement(&forward)), ('+', forward)] {
@@ -156,7 +168,8 @@ impl Search<'_> {
                         |(&letter, code): (&u8, u8)| if accepts(code, letter) { b'=' } else { letter };
                     let differences: Vec<u8> = sequence.iter().zip(pattern.bytes()).map(masked).collect();
                     let mismatches = differences.iter().filter(|&&letter| letter != b'=').count();
-                    if mismatches > self.max_mismatches {
+                    let mut pam = differences[..guide.start].iter().chain(&differences[guide.end..]);
+                    if mismatches > self.max_mismatches || pam.any(|&letter| letter != b'=') {
                         continue;
                     }
                     let crossed = window[1..].iter().flat_map(|base| base.deletions.clone());
@@ -167,7 +180,7 @@ impl Search<'_> {
                         window[0].place,
                         index,
                         strand,
-                        if self.samples == 0 { differences } else { sequence.clone() },
+                        if self.ploidies.is_empty() { differences } else { sequence.clone() },
                     );
                     found.push((
                         key,
@@ -179,44 +192,65 @@ impl Search<'_> {
         found
     }
 
+    /// The least and the most haplotypes that a sample can have over `positions`.
+    fn ploidy(&self, contig: &Contig, sample: usize, positions: Range<usize>) -> [usize; 2] {
+        if contig.records.is_empty() {
+            [self.ploidies[sample]; 2]
+        } else {
+            ploidy_over(&contig.ploidies(sample), positions)
+        }
+    }
+
     /// The lines for one contig, in no particular order. The samples are named `s0`, `s1` and so on.
     pub fn lines(&self, name: &str, contig: &Contig) -> Vec<String> {
-        let mut simplest = BTreeMap::<Key, Reading>::new();
-        // For each occurrence in some of `haplotypes`, whether it is in all of them.
-        let mut note = |haplotypes: Vec<Vec<Base>>| {
-            let mut counts = BTreeMap::<Key, usize>::new();
-            for (key, reading) in haplotypes.iter().flat_map(|bases| self.readings(bases)) {
-                *counts.entry(key.clone()).or_default() += 1;
-                let known = simplest.entry(key).or_insert_with(|| reading.clone());
-                *known = reading.min(known.clone());
-            }
-            counts.into_iter().map(|(key, count)| (key, count == haplotypes.len())).collect::<Vec<_>>()
+        let (mut simplest, samples) = (BTreeMap::<Key, Reading>::new(), self.ploidies.len());
+        let mut note = |(key, reading): &(Key, Reading)| {
+            let known = simplest.entry(key.clone()).or_insert_with(|| reading.clone());
+            *known = reading.min(known).clone();
         };
-        note(
-            contig
-                .haplotypes(|record| (0..if self.samples == 0 { record.alleles.len() } else { 1 }).collect()),
-        );
+        for bases in
+            contig.haplotypes(|record| (0..if samples == 0 { record.alleles.len() } else { 1 }).collect())
+        {
+            self.readings(&bases).iter().for_each(&mut note);
+        }
 
-        let mut carriers = BTreeMap::<Key, BTreeSet<String>>::new();
-        for (sample, copy) in (0..self.samples).flat_map(|sample| [(sample, 0), (sample, 1)]) {
-            let options = |record: &Record| match record.genotypes[sample] {
-                Genotype { alleles: [a, b], is_phased: false } if a != b => vec![a, b],
-                Genotype { alleles, .. } => vec![alleles[copy]],
-            };
-            for (key, is_sure) in note(contig.haplotypes(options)) {
-                let carrier =
-                    if is_sure { format!("s{sample}#{}", copy + 1) } else { format!("s{sample}#?") };
-                carriers.entry(key).or_default().insert(carrier);
+        // For each sample and occurrence, the phasings and the copies that spell it.
+        let mut spellers = vec![BTreeMap::<Key, BTreeSet<(usize, usize)>>::new(); samples];
+        let phasings: Vec<_> = (0..samples).map(|sample| contig.phasings(sample)).collect();
+        for (sample, spellers) in spellers.iter_mut().enumerate() {
+            let copies: Vec<usize> = (0..contig.letters.len())
+                .map(|start| self.ploidy(contig, sample, start..start + 1)[1])
+                .collect();
+            let mut known = BTreeMap::new();
+            for (index, phasing) in phasings[sample].iter().enumerate() {
+                for copy in 0..copies.iter().copied().max().unwrap_or(0) {
+                    let chosen: Vec<usize> =
+                        phasing.alleles.iter().map(|alleles| *alleles.get(copy).unwrap_or(&0)).collect();
+                    let readings =
+                        known.entry(chosen).or_insert_with_key(|chosen| self.readings(&contig.spell(chosen)));
+                    for found @ (key, _) in readings.iter().filter(|(key, _)| copy < copies[key.0.0]) {
+                        note(found);
+                        spellers.entry(key.clone()).or_default().insert((index, copy));
+                    }
+                }
             }
         }
 
         let line = |(key, reading): (Key, Reading)| {
-            let carriers = Vec::from_iter(carriers.remove(&key).unwrap_or_default());
             let ((start, inserted), pattern, strand, _) = key;
             let Reading { alleles, end, mismatches, sequence, .. } = reading;
+            let (mut carriers, mut haplotypes) = (Vec::new(), 0);
+            for sample in 0..samples {
+                let ploidy = self.ploidy(contig, sample, start..end);
+                let own =
+                    spellers[sample].get(&key).map(|spellers| copies_of(&phasings[sample], spellers, ploidy));
+                carriers.extend(own.into_iter().flatten().map(|copy| format!("s{sample}#{copy}")));
+                haplotypes += ploidy[1];
+            }
             let listed = match carriers.join(",") {
+                none if none.is_empty() && samples > 0 && !alleles.is_empty() => return None,
                 none if none.is_empty() => ".".into(),
-                all if carriers.len() == 2 * self.samples && !all.contains('?') => "*".into(),
+                all if carriers.len() == haplotypes && !all.contains('?') => "*".into(),
                 some => some,
             };
             let mut labels: Vec<String> = alleles.iter().map(|&allele| contig.label(allele)).collect();
@@ -224,10 +258,31 @@ impl Search<'_> {
             let (in_reference, labels) =
                 if labels.is_empty() { ("yes", ".".into()) } else { ("no", labels.join(",")) };
             let (sequence, count) = (sequence.escape_ascii(), carriers.len());
-            format!(
+            Some(format!(
                 "{name} {start} {end} p{pattern} {mismatches} {strand} {sequence} {in_reference} {count} {listed} {labels}"
-            )
+            ))
         };
-        simplest.into_iter().map(line).collect()
+        simplest.into_iter().filter_map(line).collect()
     }
+}
+
+/// What follows `#` for each of a sample's carriers, given the phasings and copies that spell an occurrence.
+fn copies_of(
+    phasings: &[Phasing],
+    spellers: &BTreeSet<(usize, usize)>,
+    [least, most]: [usize; 2],
+) -> Vec<String> {
+    let sets = phasings[0].slots.keys().filter(|set| [set.1; 2] == [least, most]);
+    let numbered_as_in = |set: Option<_>| {
+        let mut counts = vec![0; most];
+        for &(phasing, copy) in spellers.iter().filter(|(_, copy)| *copy < most) {
+            counts[set.map_or(copy, |set| phasings[phasing].slots[set][copy])] += 1;
+        }
+        let sure: Vec<usize> = (0..most).rev().filter(|&copy| counts[copy] == phasings.len()).collect();
+        (sure.len(), counts.iter().filter(|&&count| count > 0).count() == sure.len(), Reverse(sure))
+    };
+    let (_, is_certain, Reverse(sure)) = sets.map(Some).chain([None]).map(numbered_as_in).max().unwrap();
+    let is_open = !is_certain || sure.iter().any(|&copy| copy >= least);
+    let numbers = sure.iter().rev().filter(|&&copy| copy < least).map(|copy| (copy + 1).to_string());
+    numbers.chain(is_open.then(|| "?".into())).collect()
 }
