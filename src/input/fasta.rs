@@ -47,6 +47,7 @@ pub struct Oddities {
     /// Text above the first header, which was skipped.
     pub title: Option<String>,
     pub gap_signs: u64,
+    pub repeats_names: bool,
 }
 
 impl Oddities {
@@ -59,7 +60,10 @@ impl Oddities {
         let gaps = (gaps > 0).then(|| {
             format!("{name}: {gaps} gap signs ('-', '.' or '*') keep their place and match nothing, like N")
         });
-        title.into_iter().chain(gaps).collect()
+        let mates = self.repeats_names.then(|| {
+            format!("{name}: reads share a name, as mates do; where a region or a file gives that name, it means only one of them")
+        });
+        title.into_iter().chain(gaps).chain(mates).collect()
     }
 }
 
@@ -70,7 +74,7 @@ pub fn read_records(path: &Path, alphabet: Alphabet, records: &mut impl Records)
 }
 
 /// The name of a sequence with no header: the file's, without its extensions.
-fn fallback_name(path: &Path) -> Vec<u8> {
+pub(super) fn fallback_name(path: &Path) -> Vec<u8> {
     if is_stdin(path) {
         return b"stdin".to_vec();
     }
@@ -82,7 +86,7 @@ fn fallback_name(path: &Path) -> Vec<u8> {
     stem.iter().map(|&byte| if byte.is_ascii_whitespace() { b'_' } else { byte }).collect()
 }
 
-fn parse(
+pub(super) fn parse(
     bytes: Bytes,
     alphabet: Alphabet,
     fallback_name: Vec<u8>,
@@ -102,8 +106,17 @@ fn parse(
         }
         Format::Fastq => read_fastq(text, alphabet, start.skipped_lines, records)?,
     };
-    check_names(records)?;
-    Ok(Oddities { title: start.title, gap_signs })
+    let mut seen = HashSet::new();
+    let repeat = records.names().enumerate().find(|(_, name)| !seen.insert(*name));
+    // In FASTQ the mates of a pair share a name.
+    if let Some((index, name)) = repeat.filter(|_| start.format == Format::Fasta) {
+        bail!(
+            "record {} repeats the name '{}', which would make results ambiguous; rename one (a name ends at the first blank)",
+            index + 1,
+            String::from_utf8_lossy(name)
+        );
+    }
+    Ok(Oddities { title: start.title, gap_signs, repeats_names: repeat.is_some() })
 }
 
 /// Returns the number of gap signs.
@@ -158,20 +171,6 @@ fn read_fastq(
         }
     }
     Ok(gaps)
-}
-
-fn check_names(records: &impl Records) -> Result<()> {
-    let mut seen = HashSet::new();
-    for (index, name) in records.names().enumerate() {
-        if !seen.insert(name) {
-            bail!(
-                "record {} repeats the name '{}', which would make results ambiguous; rename one (a name ends at the first blank)",
-                index + 1,
-                String::from_utf8_lossy(name)
-            );
-        }
-    }
-    Ok(())
 }
 
 #[cfg(test)]

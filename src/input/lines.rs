@@ -51,6 +51,12 @@ impl Lines {
         &self.line[self.text.clone()]
     }
 
+    /// As [`Self::text`], but with the tabs of any empty columns before it.
+    pub fn indented(&self) -> &[u8] {
+        let tabs = self.line[..self.text.start].iter().rev().take_while(|&&byte| byte == b'\t').count();
+        &self.line[self.text.start - tabs..self.text.end]
+    }
+
     /// From 1.
     pub fn number(&self) -> u64 {
         self.number

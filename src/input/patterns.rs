@@ -1,11 +1,16 @@
-//! `--patterns`: a FASTA of patterns.
+//! `--patterns`: a FASTA, a list or a table of patterns.
+
+mod table;
 
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
+use super::fasta::{fallback_name, parse};
+use super::letters::BYTE_ORDER_MARK;
 use super::lines::Lines;
-use super::{Alphabet, Records, display_name, is_stdin, read_records};
+use super::sniff::HEAD;
+use super::{Alphabet, Bytes, Records, display_name, open, peek};
 use crate::search::Pattern;
 
 #[derive(Default)]
@@ -25,34 +30,42 @@ impl Records for Spelt {
     }
 }
 
-/// The patterns, and warnings about the file.
+/// The patterns, and warnings about the file. Reads a path, or standard input for `-`.
 pub fn read_patterns(path: &Path) -> Result<(Vec<Pattern>, Vec<String>)> {
-    let (mut records, file) = (Spelt::default(), display_name(path));
-    let mut warnings = read_records(path, Alphabet::Dna, &mut records)?.warnings(path);
-    let pattern = |(name, letters): &(Vec<u8>, Vec<u8>)| {
-        Pattern::new(name, letters).with_context(|| format!("{file}: pattern '{}'", name.escape_ascii()))
+    let read = || {
+        let (head, bytes) = peek(open(path)?, HEAD)?;
+        ensure!(
+            !head.starts_with(b"PK\x03\x04"),
+            "this is a workbook or a ZIP archive; save the table as CSV"
+        );
+        if has_records(&head) {
+            return read_records(path, bytes);
+        }
+        let (patterns, warning) = table::read(Lines::new(bytes), &fallback_name(path))?;
+        Ok((
+            patterns,
+            warning.map(|warning| format!("{}: {warning}", display_name(path))).into_iter().collect(),
+        ))
     };
-    let patterns: Vec<Pattern> = records.0.iter().map(pattern).collect::<Result<_>>()?;
-    if patterns.len() == 1 && is_bare_list(path).unwrap_or(false) {
-        warnings.push(format!(
-            "{file}: its lines have no header, so they are read as one pattern; for several, put a >name line above each"
-        ));
-    }
-    Ok((patterns, warnings))
+    read().with_context(|| display_name(path))
 }
 
-/// Whether a file that can be read again has several lines and no header.
-fn is_bare_list(path: &Path) -> Result<bool> {
-    if is_stdin(path) || !path.is_file() {
-        return Ok(false);
-    }
-    let (mut lines, mut count) = (Lines::open(path)?, 0);
-    while lines.advance()? {
-        match lines.text()[0] {
-            b'>' | b'@' => return Ok(false),
-            b';' => {}
-            _ => count += 1,
-        }
-    }
-    Ok(count > 1)
+/// Whether a file is FASTA or FASTQ, or so far from a table that their reader can say what it is.
+fn has_records(head: &[u8]) -> bool {
+    let lines = head.split(|byte| b"\r\n".contains(byte));
+    let mut starts =
+        lines.filter_map(|line| line.strip_prefix(BYTE_ORDER_MARK).unwrap_or(line).trim_ascii().first());
+    head.contains(&0)
+        || starts.next().is_none_or(|first| b">@<".contains(first))
+        || starts.any(|&start| start == b'>')
+}
+
+fn read_records(path: &Path, bytes: Bytes) -> Result<(Vec<Pattern>, Vec<String>)> {
+    let mut records = Spelt::default();
+    // Every letter is let through, as inosine is none of a genome's.
+    let warnings = parse(bytes, Alphabet::Protein, fallback_name(path), &mut records)?.warnings(path);
+    let pattern = |(name, letters): &(Vec<u8>, Vec<u8>)| {
+        Pattern::new(name, letters).with_context(|| format!("pattern '{}'", name.escape_ascii()))
+    };
+    Ok((records.0.iter().map(pattern).collect::<Result<_>>()?, warnings))
 }

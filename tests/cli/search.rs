@@ -117,12 +117,12 @@ fn too_many_phasings_are_an_error_and_no_hang() {
 
 #[test]
 fn samples_come_from_a_list_or_a_file() {
-    let folder = panel(&vcf("a b c,d", &["20 3 T C 1|0 1|1 0|1"]));
-    std::fs::write(folder.path("list"), "\u{feff}# chosen\r\nc,d\tEUR\r\n\r\na\r\n").unwrap();
+    let folder = panel(&vcf("a b c,d%", &["20 3 T C 1|0 1|1 0|1"]));
+    std::fs::write(folder.path("list"), "\u{feff}# chosen\r\nc,d%\tEUR\r\n\r\na\r\n").unwrap();
     let carriers = |list: &str| lines(&folder, &format!("search r.fa --vcf v.vcf -p GACTA --samples {list}"));
     assert_eq!(carriers("b,a"), ["20 0 5 GACTA 0 + GACTA no 3 a#1,b#1,b#2 3:T>C"]);
     assert_eq!(carriers("b"), ["20 0 5 GACTA 0 + GACTA no 2 * 3:T>C"]);
-    assert_eq!(carriers("list"), ["20 0 5 GACTA 0 + GACTA no 2 a#1,c%2Cd#2 3:T>C"]);
+    assert_eq!(carriers("list"), ["20 0 5 GACTA 0 + GACTA no 2 a#1,c%2Cd%25#2 3:T>C"]);
     folder.refuses("search r.fa --vcf v.vcf -p A --samples a,z -o out", 1, &["v.vcf", "no sample 'z'"]);
 }
 
@@ -214,7 +214,8 @@ fn a_file_of_patterns_gives_their_names() {
         ("p.fa", b">first one\nGAT\nTA\n>second\ntgt\n"),
         ("empty.fa", b">a\nAC\n>b\n"),
         ("gap.fa", b">a\nA-C\n"),
-        ("bare.txt", b"GAT\nACA\n"),
+        ("inosine.fa", b">a\nGIITA\n"),
+        ("lone.txt", b"GATTA\n"),
     ]);
     assert_eq!(
         lines(&folder, "search r.fa --patterns p.fa"),
@@ -222,7 +223,119 @@ fn a_file_of_patterns_gives_their_names() {
     );
     folder.refuses("search r.fa --patterns empty.fa", 1, &["empty.fa", "pattern 'b'", "empty"]);
     folder.refuses("search r.fa --patterns gap.fa", 1, &["gap.fa", "'-'"]);
-    assert!(folder.run("search r.fa --patterns bare.txt -q").stderr.contains("read as one pattern"));
+    assert_eq!(lines(&folder, "search r.fa --patterns inosine.fa"), ["r 0 5 a 0 + GATTA yes 0 . ."]);
+    assert_eq!(lines(&folder, "search r.fa --patterns lone.txt"), ["r 0 5 lone 0 + GATTA yes 0 . ."]);
+}
+
+#[test]
+fn lists_and_tables_give_the_patterns_of_their_fasta() {
+    let folder = Folder::with(&[("r.fa", b">r\nGATTACAGGCTTAACCGTAT\n")]);
+    let search = |table: &str| {
+        let table = table.replace('1', "GATTACAGG").replace('2', "CTTAACCGT");
+        Outcome::of(folder.command("search r.fa --patterns - -q").write_stdin(table))
+    };
+    for (fasta, tables) in [
+        (
+            ">1\n1\n>2\n2\n",
+            &[
+                "1\n2",
+                "\u{feff}1\r\n\r\n2\r\n1\r\n",
+                "sgRNA\n1\n2",
+                "# list\n;note\n\"1\"\n5'-2-3'",
+                "GAT TAC AGG\n2",
+                ",1\n,2",
+            ][..],
+        ),
+        (
+            ">MYC\n1\n>KRAS\n2\n",
+            &[
+                "MYC\t1\nKRAS\t2",
+                "1,MYC\n2,KRAS",
+                "MYC 1\nKRAS   2",
+                "Gene,Target,Tm,GC\nMYC,1,60,45\nKRAS,2,58,50",
+                "name;seq\r\nMYC;1\r\n;\r\nKRAS;2\r\n",
+                "\"\",\"gene\",\"guide\"\n\"3\",\"MYC\",\"1\"\n\"4\",\"KRAS\",\"2\"",
+                "note,ID,guide,PAM\n\"new,\ngood\",MYC,1,AGG\n,KRAS,2,TGG",
+                "note\tname\tsequence\tother\n\tMYC\t1\t2\nx\tKRAS\t2\t1",
+            ],
+        ),
+    ] {
+        let expected = search(fasta).stdout;
+        assert_eq!(table(&expected).len(), 2);
+        for outcome in tables.iter().map(|table| (table, search(table))) {
+            assert!(outcome.1.stdout == expected && outcome.1.stderr.is_empty(), "{outcome:?}");
+        }
+    }
+    assert!(search("My guides\nname,seq\na,1").stderr.contains("skipped the title"));
+    for (table, phrase) in [
+        ("name,forward,reverse\npair,1,2", "columns 2 and 3 could both be the pattern"),
+        ("GATTXCAGG\n2", "line 1: pattern 'GATTXCAGG'"),
+        ("one,1\ntwo,\nthree,2", "line 2: pattern 'two'"),
+        ("GAXTC\n2", "line 1: pattern 'GAXTC'"),
+        ("name,seq\none,\ntwo,2", "line 2: pattern 'one'"),
+        ("one,1\none,2", "line 2: pattern 'one': another has that name"),
+        ("2,\"one\n1,two", "line 1: a quote is not closed"),
+        ("name,length\none,30", "no column holds patterns"),
+        ("", "empty"),
+    ] {
+        let outcome = search(table);
+        assert!(outcome.status == Some(1) && outcome.stderr.contains(phrase), "{table}: {outcome:?}");
+    }
+}
+
+#[test]
+fn a_pam_must_match_and_a_variant_can_make_or_destroy_it() {
+    let folder = panel(&vcf("a", &["20 8 G T 0|1", "20 10 C G 1|0"]));
+    let line = "search r.fa --vcf v.vcf -k 1 --strand forward";
+    assert_eq!(
+        lines(&folder, &format!("{line} -p ATTAG -p TTACA --pam NGG")),
+        ["20 1 9 ATTAG 1 + ATTACAGG yes 1 a#1 .", "20 2 10 TTACA 0 + TTACAGGG no 1 a#1 10:C>G"]
+    );
+    assert_eq!(
+        lines(&folder, "search r.fa -p AAGCG --pam-before GTT -k 1"),
+        ["20 7 15 AAGCG 1 - GTTAAGCC yes 0 . ."]
+    );
+    folder.refuses("search r.fa -p A --pam NGX", 2, &["--pam", "'X'"]);
+}
+
+#[test]
+fn many_guides_with_a_pam_give_the_lines_that_end_in_it() {
+    let text = std::fs::read_to_string(REAL_SAMPLE).unwrap().to_ascii_uppercase();
+    let letters: String = text.lines().skip(1).collect();
+    let list = |pam: &str| {
+        (0..100)
+            .map(|index| format!("g{index},{}{pam}\n", &letters[index * 2001..][..20]))
+            .collect::<String>()
+    };
+    let folder = Folder::with(&[("guides", list("").as_bytes()), ("joined", list("NGG").as_bytes())]);
+    let found = folder.same_output_everywhere("search REAL --patterns guides -k 4 --pam NGG");
+    let joined = folder.output("search REAL --patterns joined -k 4");
+    let expected: Vec<_> = table(&joined).into_iter().filter(|row| row[6].ends_with("GG")).collect();
+    assert!(expected.len() > 20 && table(&found) == expected);
+}
+
+#[test]
+fn no_filter_gives_the_same_bytes() {
+    let folder = panel(&vcf("a b", &["20 3 T C 0|1 0/1", "20 9 G GA 1|0 0|0", "20 14 A T 1|1 0|1"]));
+    for flags in [
+        "r.fa --vcf v.vcf -p GACT -p TA -p GGAC",
+        "r.fa --vcf v.vcf -p GAYT -k 1",
+        "REAL -p GATTACA -p TTTTTTTTTTTT",
+    ] {
+        let expected = folder.output(&format!("search {flags}"));
+        assert!(
+            table(&expected).len() > 2 && folder.output(&format!("search {flags} --no-filter")) == expected
+        );
+    }
+}
+
+#[test]
+fn mates_may_share_a_name() {
+    let folder = Folder::with(&[("r.fq", b"@r 1\nGATTA\n+\nIIIII\n@r 2\nCGATT\n+\nIIIII\n")]);
+    assert_eq!(
+        lines(&folder, "search r.fq -p GATT"),
+        ["r 0 4 GATT 0 + GATT yes 0 . .", "r 1 5 GATT 0 + GATT yes 0 . ."]
+    );
 }
 
 #[test]
@@ -237,6 +350,7 @@ fn wrong_usage_exits_with_2() {
         ("r.fa -p A --aligned r.fa", "cannot be used"),
         ("--aligned r.fa --vcf v.vcf -p A", "cannot be used"),
         ("r.fa -p A --samples a", "--vcf"),
+        ("r.fa -p A --pass-only", "--vcf"),
         ("r.fa -p A -k x", "--max-mismatches"),
         ("- --vcf - -p A", "standard input"),
     ] {
