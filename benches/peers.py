@@ -20,12 +20,15 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
+from harness.dna import Dna
 from harness.formats import read_fasta, write_fasta
 from harness.genomes import CACHE, Genomes
 from harness.programs import RELEASE_BUILD, THREADS, find_binary
 
 RUNS = 3
 GUIDE = "CCAGTCTGGGCGACAGAGCA"
+SASSY = f"sassy search -j{THREADS} -k 3 -a dna"
+PATTERN_FILES = ("patterns.fa", "guides.fa")
 HAPLOTYPES, HAPLOTYPES_TIMED = 600, 2
 TWO_HAPLOTYPES = "chr20.fa chr20_haplotype.fa"
 
@@ -87,12 +90,10 @@ CASES = [
         f" | seqkit locate -j {THREADS} -F -f patterns.fa; done",
         HAPLOTYPES / HAPLOTYPES_TIMED,
     ),
-    Case(
-        "a 20-mer in chr20, `-k 3`",
-        f"search chr20.fa -p {GUIDE} -k 3",
-        "seqkit",
-        f"seqkit locate -j {THREADS} -m 3 -p {GUIDE} chr20.fa",
-    ),
+    # Sassy's -k counts indels too, so it does more than we do.
+    Case("a 20-mer in chr20, `-k 3`", f"search chr20.fa -p {GUIDE} -k 3", "sassy", f"{SASSY} -p {GUIDE} chr20.fa"),
+    Case("100 of them", "search chr20.fa --patterns guides.fa -k 3", "sassy", f"{SASSY} -f guides.fa chr20.fa"),
+    Case("the same, `-k 4 --pam NGG`", "search chr20.fa --patterns guides.fa -k 4 --pam NGG"),
     Case("k12, e536", "dotplot k12.fa e536.fa", "moddotplot", "moddotplot static -f k12.fa e536.fa --compare-only -o plots"),
     Case("chr20", "dotplot chr20.fa", "moddotplot", "moddotplot static -f chr20.fa -o plots"),
     Case("chr20", "mask chr20.fa"),
@@ -100,7 +101,7 @@ CASES = [
 
 
 def input_files(command: str) -> list[str]:
-    return [word for word in command.split() if word.endswith((".fa", ".vcf.gz")) and word != "patterns.fa"]
+    return [word for word in command.split() if word.endswith((".fa", ".vcf.gz")) and word not in PATTERN_FILES]
 
 
 def lay_out(genomes: Genomes, cases: list[Case]) -> None:
@@ -108,6 +109,8 @@ def lay_out(genomes: Genomes, cases: list[Case]) -> None:
     names = {name for case in cases for name in input_files(case.ours)}
     for name in names:
         shutil.copy(genomes[name], name)
+    dna = Dna("guides")
+    write_fasta(Path("guides.fa"), {f"g{number}": dna.bases(len(GUIDE), gc=0.5) for number in range(100)})
     if "chr20.vcf.gz" in names:
         start = read_fasta(genomes["chr20_4M.fa"])["20"]
         places = random.Random(1).sample(range(1_000_000, 4_000_000), 200)
@@ -158,7 +161,7 @@ def row(case: Case, refrain: Path, peers: dict[str, Cost]) -> str:
         print(f"skipped {' and '.join(missing)}: not on PATH", file=sys.stderr)
     elif case.peer:
         if case.theirs not in peers:
-            peers[case.theirs] = median(case.theirs, RUNS if case.peer in ("copmem2", "lastz", "minimap2") else 1)
+            peers[case.theirs] = median(case.theirs, RUNS if case.peer in ("copmem2", "lastz", "minimap2", "sassy") else 1)
         seconds, megabytes = peers[case.theirs].seconds * case.scale, peers[case.theirs].megabytes
         peer = [case.peer.replace(" ", " and "), figure(seconds), f"{megabytes:.0f}", f"{figure(seconds / ours.seconds)}×"]
     cells = [f"`{case.ours.split()[0]}`", case.work, figure(ours.seconds), f"{ours.megabytes:.0f}", *peer]
