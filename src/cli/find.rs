@@ -15,8 +15,8 @@ use super::memory::MemoryFlag;
 use super::report::{Reporter, counted, grouped};
 use super::shard::ShardFlag;
 use super::usage_error;
-use crate::extend::{Alignment, Scores};
-use crate::find::{Options, Plan, Preset, find};
+use crate::extend::{Alignment, Scheme, Scores};
+use crate::find::{Options, Plan, Preset, Selection, find};
 use crate::input::Lines;
 use crate::output::PairFormat;
 use crate::seed::{SeedSet, Steps};
@@ -26,6 +26,8 @@ use guaranteed::GuaranteedFlag;
 const EXAMPLES: &str = "\
 Examples:
   refrain find genome.fa -o repeats.paf
+  refrain find genome.fa --preset duplications -f bedpe
+  refrain find reference.fa assembly.fa --best
   refrain find human.fa mouse.fa --preset sensitive -f maf";
 
 /// No list of seeds is longer; a genome given by mistake is.
@@ -42,11 +44,11 @@ pub struct Flags {
     #[arg(long, value_enum, default_value = "default", help_heading = "What to report")]
     preset: PresetFlag,
 
-    /// Least length of both copies [default: 100]
+    /// Minimum length of each copy [default: 100]
     #[arg(short = 'l', long, value_name = "N", help_heading = "What to report")]
     min_length: Option<NonZeroU32>,
 
-    /// Least identity, as matches over alignment columns [default: 70]
+    /// Minimum identity, as matches over alignment columns [default: 70]
     #[arg(long, value_name = "PERCENT", value_parser = parse_percent, help_heading = "What to report")]
     min_identity: Option<f64>,
 
@@ -54,14 +56,23 @@ pub struct Flags {
     #[arg(short = 'D', long, value_name = "N", help_heading = "What to report")]
     max_edits: Option<usize>,
 
-    /// Pairs as good that chance may be expected to give in the whole search [default: 0.01]
+    /// E-value: how many alignments this good may be expected by chance [default: 0.01]
     #[arg(long, value_name = "E", value_parser = parse_evalue, help_heading = "What to report")]
     evalue: Option<f64>,
 
-    /// A family of up to N copies gets all its pairs, and a larger one a few for each copy; 0 gives
-    /// all pairs [default: 20]
+    /// A family of up to N copies gets all its pairs, and in a larger one each copy its closest
+    /// relatives; 0 gives all pairs [default: 20]
     #[arg(long, value_name = "N", help_heading = "What to report")]
     max_copies: Option<usize>,
+
+    /// Join collinear alignments into one line across indels of up to N bases; 0 turns that off
+    /// [default: 10000]
+    #[arg(long, value_name = "N", conflicts_with_all = ["guaranteed", "no_gaps"], help_heading = "What to report")]
+    max_gap: Option<u32>,
+
+    /// Give each stretch of QUERY only its best alignment, as when comparing two assemblies
+    #[arg(long, requires = "query", conflicts_with_all = ["guaranteed", "max_copies"], help_heading = "What to report")]
+    best: bool,
 
     #[command(flatten)]
     guaranteed: GuaranteedFlag,
@@ -118,6 +129,8 @@ enum PresetFlag {
     Default,
     /// Down to about 50% identity, across long gaps
     Sensitive,
+    /// Segmental duplications: 1 kbp and 90% identity, and not only a transposon or an array
+    Duplications,
     /// The seeds, scores and limits of Banyassady's thesis
     Thesis,
 }
@@ -154,7 +167,9 @@ pub fn run(flags: Flags) -> Result<()> {
                 format.write_header(output)?;
             }
             pairs += batch.len();
-            output.write_records(batch, |pair, out| format.render(inputs, pair.as_pair(), out))
+            output.write_records(batch, |pair, out| {
+                format.render_with(options.identity, inputs, pair.as_pair(), out)
+            })
         };
         let thinned_bases = if let Some(search) = &guaranteed {
             search.run(inputs, budget, starts, reporter, &mut write)?;
@@ -178,9 +193,23 @@ impl Flags {
             PresetFlag::Fast => Preset::Fast,
             PresetFlag::Default => Preset::Default,
             PresetFlag::Sensitive => Preset::Sensitive,
+            PresetFlag::Duplications => Preset::Duplications,
             PresetFlag::Thesis => Preset::Thesis,
         };
         let defaults = preset.options();
+        let selection = match (defaults.selection, self.max_copies) {
+            (Selection::LowCopy { .. }, _) if self.best => {
+                return Err(usage_error(
+                    "--best keeps one alignment, and --preset duplications all copies; drop one",
+                ));
+            }
+            _ if self.best => Selection::Best { candidates: Options::MAX_COPIES },
+            (selection, None) => selection,
+            (Selection::LowCopy { .. }, Some(0)) => Selection::LowCopy { max_copies: usize::MAX },
+            (Selection::LowCopy { .. }, Some(max_copies)) => Selection::LowCopy { max_copies },
+            (_, Some(0)) => Selection::All,
+            (_, Some(max_copies)) => Selection::Thinned { max_copies },
+        };
         Ok(Options {
             min_length: self.min_length.map(|length| length.get() as usize).or(defaults.min_length),
             min_identity: self.min_identity.unwrap_or(defaults.min_identity),
@@ -192,7 +221,8 @@ impl Flags {
             adapts_scores: self.scores.is_none(),
             xdrop: self.xdrop.or(defaults.xdrop),
             gapped: !self.no_gaps,
-            max_copies: self.max_copies.map_or(defaults.max_copies, |copies| (copies > 0).then_some(copies)),
+            max_gap: self.max_gap.map_or(defaults.max_gap, |gap| gap as usize),
+            selection,
             strands: self.strand.into(),
             skip_lowercase: self.common.skip_lowercase,
             ..defaults
@@ -230,8 +260,13 @@ fn parse_evalue(text: &str) -> Result<f64> {
 }
 
 pub fn describe_plan(plan: &Plan, reporter: &Reporter) {
-    let Plan { seeds, steps, scores, xdrop, gapless_cutoff, thresholds, .. } = plan;
-    let gaps = if plan.gapped { "" } else { ", no gaps" };
+    let Plan { seeds, steps, scheme: Scheme { scores, xdrop, gapped }, gapless_cutoff, thresholds, .. } =
+        plan;
+    let gaps = match plan.gaps.longest {
+        _ if !gapped => ", no gaps".into(),
+        0 => String::new(),
+        longest => format!(", chains across gaps of up to {longest}"),
+    };
     let edits = thresholds.max_edits.map_or(String::new(), |limit| format!(", at most {limit} edits"));
     reporter.note(&format!(
         "seeds {seeds}, step {steps}, scores {scores}, X-drop {xdrop}, gapless cut-off {gapless_cutoff}{gaps}"
@@ -245,20 +280,34 @@ pub fn describe_plan(plan: &Plan, reporter: &Reporter) {
         "parameters",
         json!({
             "seeds": seeds.to_string(), "target_step": steps.target, "query_step": steps.query,
-            "scores": scores.to_string(), "xdrop": xdrop, "gapless_cutoff": gapless_cutoff, "gapped": plan.gapped,
+            "scores": scores.to_string(), "xdrop": xdrop, "gapless_cutoff": gapless_cutoff, "gapped": gapped,
             "min_length": thresholds.min_length, "min_identity": thresholds.min_identity,
-            "min_score": thresholds.min_score, "max_edits": thresholds.max_edits, "max_copies": plan.max_copies,
+            "min_score": thresholds.min_score, "max_edits": thresholds.max_edits,
+            "max_copies": copy_limit(plan.selection), "max_gap": plan.gaps.longest,
         }),
     );
 }
 
+/// The size above which a family loses pairs, if it depends on that.
+fn copy_limit(selection: Selection) -> Option<usize> {
+    let is_best = matches!(selection, Selection::Best { .. });
+    selection.max_copies().filter(|&copies| copies < usize::MAX && !is_best)
+}
+
 fn describe_thinning(thinned_bases: usize, inputs: Inputs, options: &Options) -> String {
-    let Some(copies) = options.max_copies.filter(|_| thinned_bases > 0) else {
-        return "nothing thinned".into();
-    };
-    let share = 100.0 * thinned_bases as f64 / inputs.query.offsets().len() as f64;
-    format!(
-        "thinned {} bases ({share:.1}%) that have over {copies} copies (see --max-copies)",
-        grouped(thinned_bases)
-    )
+    let share =
+        100.0 * thinned_bases as f64 / (inputs.query.offsets().len() / inputs.query.turns()).max(1) as f64;
+    let bases = format!("{} bases ({share:.1}%)", grouped(thinned_bases));
+    match (options.selection, copy_limit(options.selection)) {
+        (Selection::Best { .. }, _) => "each is the best for its stretch of the query".into(),
+        (Selection::LowCopy { .. }, Some(copies)) => {
+            format!(
+                "none starts in the {bases} that lie in arrays or have over {copies} copies (see --max-copies)"
+            )
+        }
+        (Selection::Thinned { .. }, Some(copies)) if thinned_bases > 0 => {
+            format!("thinned {bases} that have over {copies} copies (see --max-copies)")
+        }
+        _ => "nothing thinned".into(),
+    }
 }

@@ -13,7 +13,7 @@ use super::inputs::{check_one_stdin, describe};
 use super::memory::MemoryFlag;
 use super::report::{Reporter, counted};
 use super::usage_error;
-use crate::find::{self, Preset};
+use crate::find::{self, Preset, Selection};
 use crate::input::{Contents, Meter, display_name, read_repeats};
 use crate::mask::{Marker, Style, mark_repeats};
 use crate::output::masked::{write_bed, write_fasta};
@@ -152,11 +152,11 @@ impl Flags {
         let (searched, skip_lowercase) = (parts.first().unwrap_or(genome), self.common.skip_lowercase);
 
         // A family is counted by its pairs, so one of the least size must get them all.
-        let defaults = Preset::Default.options();
-        let max_copies = defaults.max_copies.max(Some(self.min_copies as usize));
+        let selection =
+            Selection::Thinned { max_copies: find::Options::MAX_COPIES.max(self.min_copies as usize) };
         let pairs = find::Plan::new(
             Inputs::new(searched, None),
-            &find::Options { max_copies, skip_lowercase, ..defaults },
+            &find::Options { selection, skip_lowercase, ..Preset::Default.options() },
             budget,
         )?;
         let arrays = tandem::Options { skip_lowercase, ..tandem::Model::Arrays.options() };
@@ -187,7 +187,7 @@ impl Flags {
     /// Why the mask may not be the one that was meant.
     fn doubts(&self, contents: &Contents) -> impl Iterator<Item = String> {
         let (copies, foreign_name) = (self.min_copies, &contents.foreign_name);
-        let is_thinned = Preset::Default.options().max_copies < Some(copies as usize);
+        let is_thinned = find::Options::MAX_COPIES < copies as usize;
         [
             (contents.repeats() == 0).then(|| "it holds no repeat; check the step that wrote it".into()),
             (contents.halves > 0 && contents.pairs > 0).then(|| {

@@ -217,6 +217,7 @@ fn best_prefixes(a: &[u16], b: &[u16], scoring: &Scoring, lead: i64) -> Counts {
                     matches: matches.into(),
                     columns: columns.into(),
                     score,
+                    ..Counts::default()
                 };
             }
         }

@@ -42,6 +42,13 @@ impl Cell {
         Self { query: self.query + steps, target: self.target + steps }
     }
 
+    /// The cell before the same two bases, with the target as the query.
+    #[inline(always)]
+    pub fn mirrored(self) -> Self {
+        let target = if self.strand() == Strand::Forward { self.query } else { -self.query - 1 };
+        Self { query: self.target_offset() as Site, target }
+    }
+
     /// The offset of the target's base in the column that follows.
     #[inline(always)]
     pub fn target_offset(self) -> usize {
@@ -111,6 +118,34 @@ impl Alignment {
         self.cigar[index..]
             .iter()
             .scan(start, |cell, &run| Some((std::mem::replace(cell, cell.after(run)), run)))
+    }
+
+    /// The part that lies between two corners, from its first match to its last.
+    pub fn between(&self, from: Cell, to: Cell, scores: &Scores) -> Option<Self> {
+        let clip = |(index, (cell, run)): (usize, (Cell, Run))| {
+            let skipped = (from.query - cell.query).max(from.target - cell.target).max(0);
+            let kept = (to.query - cell.query).min(to.target - cell.target).min(run.len.into()) - skipped;
+            (run.op == Op::Match && kept > 0).then(|| (index, cell.slid(skipped), kept as usize))
+        };
+        let reached = self.steps().take_while(|(cell, _)| cell.query < to.query && cell.target < to.target);
+        let mut matches = reached.enumerate().filter_map(clip);
+        let ((first, start, length), mut cigar) = (matches.next()?, Cigar::default());
+        cigar.push(Op::Match, length);
+        if let Some((last, _, length)) = matches.last() {
+            cigar.append(self.cigar[first + 1..last].iter().copied());
+            cigar.push(Op::Match, length);
+        }
+        Some(Self::new(start, cigar, scores))
+    }
+
+    /// The same columns, with the target as the query.
+    pub fn mirrored(mut self, scores: &Scores) -> Self {
+        self.cigar.swap_sides();
+        if self.start.strand() == Strand::Forward {
+            return Self::new(self.start.mirrored(), self.cigar, scores);
+        }
+        self.cigar.reverse();
+        Self::new(self.end.slid(-1).mirrored(), self.cigar, scores)
     }
 
     /// The first cell at which both paths have a match, if any.

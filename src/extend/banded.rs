@@ -1,12 +1,13 @@
 //! Gapped X-drop extension in a band that follows the best score.
 //!
 //! After each block of antidiagonals the band's best cell decides whether to stop, and which way to
-//! steer.
+//! steer. Between close copies a fill also stops where a long exact match begins, and the next starts near
+//! its end.
 
 use super::band::Band;
 use super::traceback::{BLOCK, Matrix};
-use super::{Cigar, Op, Scores};
-use crate::sequence::Ray;
+use super::{Cigar, Op, Scores, gapless};
+use crate::sequence::{Ray, WORD};
 use crate::simd::{Kernel, LANES, Level, Simd};
 
 /// Vectors in the wide band. The narrow one has one.
@@ -21,6 +22,13 @@ const MAX_ANTIDIAGONALS: usize = 8192;
 
 /// Scores on a path stay within this of zero, far from anything that grew out of an unreachable cell.
 const SCORE_RANGE: usize = 16_000;
+
+/// After so many blocks without a difference, a fill looks whether a match of this length lies ahead.
+const CLEAN_BLOCKS: u32 = 4;
+const SKIPPED_MATCH: usize = 2 * WORD;
+
+/// The end of such a match is left to the next fill, which may want to place a gap in it.
+const RUN_UP: usize = 24;
 
 /// Extends with gaps, reusing its buffers.
 pub struct Aligner {
@@ -116,6 +124,13 @@ impl Start<'_> {
             credit: self.credit + reach.score,
         }
     }
+
+    /// The exact match ahead, less its run-up.
+    fn shortcut(self, scores: &Scores) -> Reach {
+        let bases = gapless::matching(self.query, self.target, usize::MAX).saturating_sub(RUN_UP) as i64;
+        let score = bases * i64::from(scores.matched);
+        Reach { score, query_bases: bases, target_bases: bases, is_unfinished: true }
+    }
 }
 
 /// The best cell of a fill.
@@ -124,8 +139,19 @@ pub struct Reach {
     pub score: i64,
     pub query_bases: i64,
     pub target_bases: i64,
-    /// The fill stopped for lack of room. Otherwise the extension goes no further than this.
+    /// The fill stopped for lack of room, or before an exact match. Otherwise the extension goes no further than this.
     pub is_unfinished: bool,
+}
+
+impl Reach {
+    fn then(self, more: Self) -> Self {
+        Self {
+            score: self.score + more.score,
+            query_bases: self.query_bases + more.query_bases,
+            target_bases: self.target_bases + more.target_bases,
+            is_unfinished: more.is_unfinished,
+        }
+    }
 }
 
 /// An extension whose path is not yet known.
@@ -140,13 +166,9 @@ impl Explored<'_> {
     pub fn finish(self) -> Reach {
         let Self { reach: mut whole, start, aligner } = self;
         while whole.is_unfinished {
+            whole = whole.then(start.after(whole).shortcut(&aligner.scores));
             let more = aligner.fill(start.after(whole));
-            whole = Reach {
-                score: whole.score + more.score,
-                query_bases: whole.query_bases + more.query_bases,
-                target_bases: whole.target_bases + more.target_bases,
-                is_unfinished: more.is_unfinished && more.score > 0,
-            };
+            whole = whole.then(Reach { is_unfinished: more.is_unfinished && more.score > 0, ..more });
         }
         whole
     }
@@ -163,7 +185,9 @@ impl Explored<'_> {
             if !reach.is_unfinished || !is_whole || kept == 0 {
                 return score;
             }
-            start = start.after(reach);
+            let shortcut = start.after(reach).shortcut(&aligner.scores);
+            cigar.push(Op::Match, shortcut.query_bases as usize);
+            (start, score) = (start.after(reach.then(shortcut)), score + shortcut.score);
             reach = aligner.fill(start);
         }
     }
@@ -215,7 +239,8 @@ impl<const VECTORS: usize> Kernel for Fill<'_, VECTORS> {
         let credit = credit.min(2 * i64::from(*xdrop)) as i32;
         matrix.restart();
         let mut band = Band::<S, VECTORS>::at_origin(simd, scores, matrix);
-        let (mut best, mut best_block_end, mut drift) = (0, 0, 0_i32);
+        let (mut best, mut best_block_end, mut drift, mut clean_blocks) = (0, 0, 0_i32, 0);
+        let clean_gain = (BLOCK / 2) as i32 * scores.matched;
         let is_unfinished = loop {
             if band.antidiagonal == matrix.antidiagonals() {
                 break true;
@@ -226,7 +251,17 @@ impl<const VECTORS: usize> Kernel for Fill<'_, VECTORS> {
             let block_best = band.advance(matrix, drift, lead);
             best_block_end =
                 std::hint::select_unpredictable(block_best > best, band.antidiagonal, best_block_end);
+            clean_blocks =
+                (clean_blocks + 1) * u32::from(i32::from(block_best) - i32::from(best) >= clean_gain);
             best = best.max(block_best);
+            if clean_blocks == CLEAN_BLOCKS {
+                let (row, column) = matrix.find(simd, best_block_end + 1 - BLOCK, best);
+                let ahead = (query.skip(row as usize), target.skip(column as usize));
+                if gapless::matching(ahead.0, ahead.1, SKIPPED_MATCH) == SKIPPED_MATCH {
+                    break true;
+                }
+                clean_blocks = 0;
+            }
             let (score, off_middle) = band.leader();
             if i32::from(best) - i32::from(score) > (*xdrop).min((credit + i32::from(best)) / 2) {
                 break false;

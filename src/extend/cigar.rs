@@ -119,6 +119,15 @@ impl From<&[Run]> for Cigar {
     }
 }
 
+/// What the matches of an alignment are a share of.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Identity {
+    #[default]
+    PerColumn,
+    /// A gap counts as one column, however long it is.
+    GapCompressed,
+}
+
 /// Totals over some runs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counts {
@@ -126,6 +135,7 @@ pub struct Counts {
     pub target_bases: i64,
     pub matches: i64,
     pub columns: i64,
+    pub gaps: i64,
     pub score: i64,
 }
 
@@ -137,6 +147,7 @@ impl Counts {
             target_bases: run.target_bases(),
             matches: i64::from(run.len) * i64::from(run.op == Op::Match),
             columns: run.len.into(),
+            gaps: run.is_gap().into(),
             score: scores.of(run),
         }
     }
@@ -150,6 +161,15 @@ impl Counts {
         self.columns - self.matches
     }
 
+    /// The columns that count for `identity`.
+    #[inline(always)]
+    pub fn counted_columns(self, identity: Identity) -> i64 {
+        match identity {
+            Identity::PerColumn => self.columns,
+            Identity::GapCompressed => self.query_bases + self.target_bases - self.columns + self.gaps,
+        }
+    }
+
     #[inline(always)]
     fn plus(self, other: Self, sign: i64) -> Self {
         Self {
@@ -157,6 +177,7 @@ impl Counts {
             target_bases: self.target_bases + sign * other.target_bases,
             matches: self.matches + sign * other.matches,
             columns: self.columns + sign * other.columns,
+            gaps: self.gaps + sign * other.gaps,
             score: self.score + sign * other.score,
         }
     }

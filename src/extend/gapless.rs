@@ -49,6 +49,20 @@ pub fn differences(query: Ray, target: Ray, index: usize) -> Differences {
     a.compare(b).with_unknown(a_unknown | b_unknown)
 }
 
+/// How many columns match before the first that does not, up to `limit`.
+#[inline(always)]
+pub fn matching(query: Ray, target: Ray, limit: usize) -> usize {
+    let mut columns = 0;
+    while columns < limit {
+        let matches = differences(query, target, columns).mismatches.trailing_zeros() as usize;
+        columns += matches;
+        if matches < WORD {
+            break;
+        }
+    }
+    columns.min(limit)
+}
+
 /// Appends the best gapless extension along two rays to `cigar`, and returns its score.
 pub fn extend(query: Ray, target: Ray, scores: &Scores, xdrop: i32, cigar: &mut Cigar) -> i64 {
     let mut extension = Extension::default();

@@ -1,20 +1,26 @@
 //! Growing a hit into an alignment, and judging the result.
 
 mod alignment;
+mod anchored;
 mod band;
 mod banded;
+mod chain;
 mod chance;
 mod cigar;
 mod exact;
 pub mod gapless;
 mod scores;
+mod similarity;
 mod statistics;
 mod traceback;
 
 pub use alignment::{Alignment, Cell, Pair};
-pub use banded::{Aligner, Reach};
+pub use anchored::{Extender, Extension, Extent, Scheme};
+pub use banded::Aligner;
+pub use chain::{Chainer, Gaps};
 pub use chance::aligns_by_chance;
-pub use cigar::{Cigar, Counts, Op, Run};
+pub use cigar::{Cigar, Counts, Identity, Op, Run};
 pub use exact::common_length;
 pub use scores::Scores;
+pub use similarity::{estimate_similarity, is_alike_further_out};
 pub use statistics::{Background, Statistics};

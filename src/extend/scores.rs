@@ -5,10 +5,15 @@ use std::str::FromStr;
 
 use anyhow::{Context, Error, Result, bail, ensure};
 
-use super::{Op, Run};
+use super::Run;
+use crate::sequence::Differences;
 
 /// The banded kernel holds a substitution in a signed byte.
 const LIMIT: i32 = 127;
+
+/// A gap costs no more for being longer than this. Only chaining crosses such a gap, and it is one event,
+/// such as the insertion of a transposon.
+const LONGEST_CHARGED_GAP: i64 = 256;
 
 /// A reward and four penalties, all as positive numbers. A gap of `n` costs
 /// `gap_open + n * gap_extend`. An unknown base costs `mismatch` against anything.
@@ -31,12 +36,25 @@ impl Scores {
         [self.matched, -self.transition, -self.mismatch]
     }
 
+    /// Of 64 columns without a gap.
+    #[inline(always)]
+    pub fn of_word(&self, Differences { mismatches, transversions }: Differences) -> i64 {
+        let counts =
+            [!mismatches, mismatches ^ transversions, transversions].map(|bits| bits.count_ones() as i32);
+        let [matched, transition, transversion] = self.substitutions();
+        i64::from(counts[0] * matched + counts[1] * transition + counts[2] * transversion)
+    }
+
+    #[inline(always)]
+    pub fn gap_cost(&self, length: i64) -> i64 {
+        i64::from(self.gap_open) + length.min(LONGEST_CHARGED_GAP) * i64::from(self.gap_extend)
+    }
+
     #[inline(always)]
     pub fn of(&self, run: Run) -> i64 {
-        let each = [self.matched, -self.transition, -self.mismatch, -self.gap_extend, -self.gap_extend]
-            [run.op as usize];
-        let open = if matches!(run.op, Op::Insertion | Op::Deletion) { self.gap_open } else { 0 };
-        i64::from(each) * i64::from(run.len) - i64::from(open)
+        let (each, length) =
+            ([self.matched, -self.transition, -self.mismatch, 0, 0][run.op as usize], run.len.into());
+        i64::from(each) * length - i64::from(run.is_gap()) * self.gap_cost(length)
     }
 }
 

@@ -217,7 +217,7 @@ impl Matrix {
                 let gap = self.gap_before::<S>(row, column, score, scores);
                 path.push(gap.op, gap.len as usize);
                 (row, column) = (row - gap.query_bases() as i32, column - gap.target_bases() as i32);
-                score -= scores.of(gap) as i32;
+                score += scores.gap_open + gap.len as i32 * scores.gap_extend;
             }
         }
     }

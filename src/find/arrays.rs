@@ -1,82 +1,122 @@
-//! Tandem arrays as blocks of the matrix. Every pair in such a block tells the same story, once
-//! for each multiple of the period, so the first one found stands for them all.
+//! Tandem arrays, which align at every multiple of their period.
+//!
+//! Copies that lie side by side are a family like any other, and get all their pairs, if they are few
+//! and each is long enough to be a pair. Otherwise the array is *dense*, and one alignment stands for
+//! all that lie in its rectangle of the matrix.
 
 use std::ops::Range;
 
 use super::Plan;
 use crate::extend::{Alignment, Cell};
-use crate::sequence::{Packed, Site, Strand, WORD};
-
-/// Copies this near each other are taken for a tandem array without a look.
-pub const SHORT_PERIOD: usize = 2 * WORD;
+use crate::sequence::{Genome, Strand, WORD};
+use crate::simd::Level;
 
 /// Mismatches in a word that unrelated DNA, even if rich in AT, hardly ever stays within.
 const RELATED_MISMATCHES: u32 = 22;
 
-/// The share of each copy that must lie within something else for a pair to add nothing.
+/// The same, where every period in turn is tried.
+const PERIODIC_MISMATCHES: u32 = 16;
+
+/// The share of each copy that must lie within a rectangle for a pair to add nothing.
 const CONTAINED: f64 = 0.8;
 
-/// Whether the similarity at two offsets still holds halfway from one to the other, as it does in
-/// a tandem array.
-pub fn look_tandem(bases: &Packed, first: usize, second: usize) -> bool {
-    let (period, middle) = (first.abs_diff(second), first.midpoint(second) - WORD / 2);
-    let mismatches = || bases.word(middle).compare(bases.word(middle.saturating_sub(period))).mismatches;
-    period <= SHORT_PERIOD || mismatches().count_ones() <= RELATED_MISMATCHES
+/// Whether the word at `offset` recurs `period` bases on, in the same record.
+pub fn recurs(genome: &Genome, offset: usize, period: usize) -> bool {
+    offset + period < genome.record_around(offset).end
+        && mismatches(genome, offset, period) <= RELATED_MISMATCHES
 }
 
-pub fn lies_within(inner: Range<usize>, outer: &Range<usize>) -> bool {
-    let shared = inner.end.min(outer.end).saturating_sub(inner.start.max(outer.start));
-    shared as f64 >= CONTAINED * inner.len() as f64
+#[inline(always)]
+fn mismatches(genome: &Genome, offset: usize, period: usize) -> u32 {
+    genome.bases().word(offset).compare(genome.bases().word(offset + period)).mismatches.count_ones()
 }
 
+/// Whether the likeness at `cell` still holds half a period back, as it does in a tandem array.
+pub fn is_next_copy(genome: &Genome, cell: Cell) -> bool {
+    let (offset, period) = (cell.query as usize, cell.diagonal() as usize);
+    let record = genome.record_around(offset);
+    offset + period < record.end
+        && (period <= 2 * WORD
+            || recurs(genome, offset.saturating_sub((period + WORD) / 2).max(record.start), period))
+}
+
+pub fn has_short_period(genome: &Genome, offset: usize, plan: &Plan) -> bool {
+    has_period_below(genome, offset, plan.short_period)
+}
+
+fn has_period_below(genome: &Genome, offset: usize, limit: usize) -> bool {
+    Level::best().vectorize(
+        #[inline(always)]
+        || (1..limit).any(|period| mismatches(genome, offset, period) <= PERIODIC_MISMATCHES),
+    )
+}
+
+/// Whether most of a stretch is a dense array. An indel can spoil a look, so two of three are enough.
+pub fn is_dense_array(genome: &Genome, stretch: Range<usize>, plan: &Plan) -> bool {
+    let limit = plan.short_period.max(stretch.len() / plan.array_copies).min(stretch.len() / 2 + 1);
+    let room = stretch.len().saturating_sub(limit + WORD);
+    let look = |sixths: usize| has_period_below(genome, stretch.start + room * sixths / 6, limit);
+    look(3) && (look(1) || look(5))
+}
+
+/// The part of the matrix that an alignment stands for.
 #[derive(Clone, Debug)]
-pub struct Array {
+pub struct Rectangle {
     /// Offsets, so that both strands are meant.
     pub query: Range<usize>,
-    target: Range<usize>,
-    /// Copies nearer each other than a long period lie within one unit, and are news. Zero if unknown.
+    pub target: Range<usize>,
+    /// Of an array against itself, and otherwise zero.
     pub period: usize,
-    /// Of the alignment that showed the array.
+    /// Of the alignment.
     pub quality: f64,
 }
 
-impl Array {
-    /// The array that a pair within one input shows, if its copies overlap.
-    pub fn from_overlap(pair: &Alignment) -> Option<Self> {
-        if pair.start.strand() == Strand::Reverse || pair.start.target > pair.end.query {
-            return None;
-        }
-        let whole = pair.start.query as usize..pair.end.target as usize;
-        let period = pair.start.diagonal().max(pair.end.diagonal()) as usize;
-        Some(Self { query: whole.clone(), target: whole, period, quality: pair.quality() })
-    }
-
-    /// The array that two pairs show by running side by side, `period` diagonals apart.
-    pub fn from_echo(pairs: [&Alignment; 2], period: Site) -> Self {
-        let shorter = std::cmp::min_by_key(pairs[0], pairs[1], |pair| pair.counts.columns);
-        let widen =
-            |range: Range<usize>| range.start.saturating_sub(period as usize)..range.end + period as usize;
+impl Rectangle {
+    pub fn spanned_by(pair: &Alignment) -> Self {
         Self {
-            query: widen(shorter.query_offsets()),
-            target: widen(shorter.target_offsets()),
+            query: pair.query_offsets(),
+            target: pair.target_offsets(),
             period: 0,
-            quality: pairs[0].quality().max(pairs[1].quality()),
+            quality: pair.quality(),
         }
     }
 
+    /// The dense array that a pair within one input shows by overlapping itself.
+    pub fn array_of(pair: &Alignment, plan: &Plan) -> Option<Self> {
+        let whole = pair.start.query as usize..pair.end.target.max(0) as usize;
+        let period = pair.start.diagonal().max(pair.end.diagonal()).max(0) as usize;
+        let is_dense = period < plan.short_period || whole.len() > period.saturating_mul(plan.array_copies);
+        (overlaps_itself(pair) && is_dense && period <= plan.longest_period()).then(|| Self {
+            query: whole.clone(),
+            target: whole,
+            period,
+            quality: pair.quality(),
+        })
+    }
+
+    /// Copies nearer each other than a long period lie within one unit, and are a repeat of their own.
     pub fn holds(&self, cell: Cell) -> bool {
         let (query, target) = (cell.query as usize, cell.target_offset());
         self.query.contains(&query)
             && self.target.contains(&target)
-            && (self.period <= SHORT_PERIOD || target.abs_diff(query) >= self.period)
+            && (self.period <= 2 * WORD || target.abs_diff(query) >= self.period)
     }
 
-    /// Whether `pair` only repeats, at a multiple of the period, what this array says.
-    pub fn explains(&self, pair: &Alignment, plan: &Plan) -> bool {
-        let (query, target) = (pair.query_offsets(), pair.target_offsets());
-        2 * target.start.abs_diff(query.start) > 3 * self.period
-            && lies_within(query, &self.query)
-            && lies_within(target, &self.target)
-            && !plan.outshines(pair.quality(), self.quality)
+    /// Whether `pair` lies within it, and is not much closer than the alignment that it stands for.
+    pub fn covers(&self, pair: &Alignment, plan: &Plan) -> bool {
+        lies_within(pair.query_offsets(), &self.query)
+            && lies_within(pair.target_offsets(), &self.target)
+            && !plan.is_much_closer(pair.quality(), self.quality)
     }
+}
+
+/// For a pair within one input.
+pub fn overlaps_itself(pair: &Alignment) -> bool {
+    pair.start.strand() == Strand::Forward
+        && (pair.start.query + 1..pair.end.query).contains(&pair.start.target)
+}
+
+fn lies_within(inner: Range<usize>, outer: &Range<usize>) -> bool {
+    let shared = inner.end.min(outer.end).saturating_sub(inner.start.max(outer.start));
+    shared as f64 >= CONTAINED * inner.len() as f64
 }

@@ -8,6 +8,7 @@ use std::ops::Range;
 use anyhow::Result;
 use bytemuck::{Pod, Zeroable};
 
+use super::batch::Batch;
 use crate::extend::{Alignment, Cell, Run, Scores};
 use crate::run::Spill;
 use crate::sequence::Site;
@@ -20,7 +21,7 @@ struct Head {
 }
 
 /// Pairs on disk.
-struct Batch {
+struct Shelf {
     /// Where they start in the query.
     starts: Range<Site>,
     heads: Range<usize>,
@@ -32,7 +33,7 @@ pub struct Backlog {
     max_bytes: usize,
     held: Vec<Alignment>,
     /// In order, and with no overlap between their starts.
-    batches: Vec<Batch>,
+    shelves: Vec<Shelf>,
     heads: Spill<Head>,
     runs: Spill<Run>,
 }
@@ -43,7 +44,7 @@ impl Backlog {
             scores,
             max_bytes,
             held: Vec::new(),
-            batches: Vec::new(),
+            shelves: Vec::new(),
             heads: Spill::default(),
             runs: Spill::default(),
         }
@@ -53,47 +54,56 @@ impl Backlog {
         &mut self.held
     }
 
+    /// Adds a batch, and hands on what is settled.
+    pub fn in_order(&mut self, mut batch: Batch, mut report: impl FnMut(Batch) -> Result<()>) -> Result<()> {
+        self.held.append(&mut batch.alignments);
+        let Range { start: certain_from, end: horizon } = batch.settled;
+        self.release_in_steps(horizon, |alignments, end| {
+            report(Batch { alignments, settled: certain_from..end })
+        })
+    }
+
     /// Hands over the pairs that start before `horizon`, in order and each once.
     pub fn release(
         &mut self,
         horizon: Site,
         mut report: impl FnMut(Vec<Alignment>) -> Result<()>,
     ) -> Result<()> {
-        let due = self.batches.partition_point(|batch| batch.starts.start < horizon);
-        for batch in self.batches.drain(..due).collect::<Vec<_>>() {
-            let loaded = self.load(&batch)?;
+        self.release_in_steps(horizon, |pairs, _| report(pairs))
+    }
+
+    /// Each step comes with the site that it is complete up to.
+    fn release_in_steps(
+        &mut self,
+        horizon: Site,
+        mut report: impl FnMut(Vec<Alignment>, Site) -> Result<()>,
+    ) -> Result<()> {
+        let due = self.shelves.partition_point(|shelf| shelf.starts.start < horizon);
+        for shelf in self.shelves.drain(..due).collect::<Vec<_>>() {
+            let (loaded, end) = (self.load(&shelf)?, horizon.min(shelf.starts.end));
             self.held.splice(..0, loaded);
-            report(self.take_before(horizon.min(batch.starts.end)))?;
+            report(self.take_before(end), end)?;
         }
-        report(self.take_before(horizon))?;
+        report(self.take_before(horizon), horizon)?;
         let bytes = |pair: &Alignment| size_of::<Alignment>() + size_of_val(&pair.cigar[..]);
         if self.held.iter().map(bytes).sum::<usize>() > self.max_bytes { self.set_aside() } else { Ok(()) }
     }
 
     fn take_before(&mut self, horizon: Site) -> Vec<Alignment> {
         let mut ready: Vec<Alignment> = self.held.extract_if(.., |pair| pair.start.query < horizon).collect();
-        ready.sort_by_cached_key(|pair| {
-            (
-                pair.start.query,
-                pair.end.query,
-                pair.target_offsets().start,
-                pair.start.target,
-                pair.end.target,
-            )
-        });
-        ready.dedup_by_key(|pair| (pair.start, pair.end));
+        sort(&mut ready);
         ready
     }
 
     fn set_aside(&mut self) -> Result<()> {
-        let from = self.batches.last().map_or(Site::MIN, |batch| batch.starts.end);
+        let from = self.shelves.last().map_or(Site::MIN, |shelf| shelf.starts.end);
         let pairs: Vec<Alignment> = self.held.extract_if(.., |pair| pair.start.query >= from).collect();
         let starts = pairs.iter().map(|pair| pair.start.query);
         let Some((first, last)) = starts.clone().min().zip(starts.max()) else { return Ok(()) };
         let heads: Vec<Head> =
             pairs.iter().map(|pair| Head { start: pair.start, runs: pair.cigar.len() as u64 }).collect();
         let runs: Vec<Run> = pairs.iter().flat_map(|pair| pair.cigar.iter().copied()).collect();
-        self.batches.push(Batch {
+        self.shelves.push(Shelf {
             starts: first..last + 1,
             heads: self.heads.append(&heads)?,
             runs: self.runs.append(&runs)?,
@@ -101,12 +111,21 @@ impl Backlog {
         Ok(())
     }
 
-    fn load(&self, batch: &Batch) -> Result<Vec<Alignment>> {
-        let (runs, mut end) = (self.runs.read(batch.runs.clone())?, 0);
+    fn load(&self, shelf: &Shelf) -> Result<Vec<Alignment>> {
+        let (runs, mut end) = (self.runs.read(shelf.runs.clone())?, 0);
         let restore = |head: Head| {
             end += head.runs as usize;
             Alignment::new(head.start, runs[end - head.runs as usize..end].into(), &self.scores)
         };
-        Ok(self.heads.read(batch.heads.clone())?.into_iter().map(restore).collect())
+        Ok(self.heads.read(shelf.heads.clone())?.into_iter().map(restore).collect())
     }
+}
+
+/// Puts pairs in the order of the output, and leaves the best of those that have the same ends.
+pub fn sort(pairs: &mut Vec<Alignment>) {
+    pairs.sort_by_cached_key(|pair| {
+        let Alignment { start, end, counts, .. } = pair;
+        (start.query, end.query, pair.target_offsets().start, start.target, end.target, -counts.score)
+    });
+    pairs.dedup_by_key(|pair| (pair.start, pair.end));
 }

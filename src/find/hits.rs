@@ -8,14 +8,14 @@ use std::ops::Range;
 use anyhow::Result;
 
 use super::Plan;
-use super::anchors::{Anchor, WINDOW, Windows};
-use super::arrays::{SHORT_PERIOD, look_tandem};
-use super::layout::query_is_chained;
+use super::anchor::Anchor;
+use super::arrays::recurs;
+use super::windows::{Hits, WINDOW, Windows};
 use crate::extend::Cell;
-use crate::index::{Chains, Index, Keys, Link, Order};
+use crate::index::{Chains, Index, KeySet, Keys, Link, Order};
 use crate::run::chunks;
 use crate::seed::{SeedKeys, samples_in};
-use crate::sequence::{Inputs, Packed, Site, Strand, WORD};
+use crate::sequence::{Inputs, Packed, Runs, Site, Strand, WORD};
 use crate::simd::Level;
 
 const BATCH: usize = 128 * WINDOW;
@@ -23,11 +23,12 @@ const BATCH: usize = 128 * WINDOW;
 /// Hits in flight at once.
 const PREFETCH_DISTANCE: usize = 24;
 
-/// Every this many links, a chain that runs through a tandem array is given up: further links
-/// would be multiples of the period. Long periods are checked for later, so that a small family
-/// of evenly spaced copies is never taken for an array.
-const SHORT_PERIOD_LINKS: usize = 4;
-const ANY_PERIOD_LINKS: usize = 64;
+/// Every this many links, a chain that runs through a dense array is given up: further links would be
+/// multiples of the period.
+const ARRAY_CHECK_LINKS: usize = 4;
+
+/// With so many samples in a block for each position that probes it, only the keys sought are indexed.
+const SPARSE_PROBES: usize = 8;
 
 /// The flank filter's word reaches this far back from the pivot.
 const FLANK: usize = WORD / 2;
@@ -52,15 +53,16 @@ pub struct SeedIndex<'a> {
     plan: &'a Plan,
     /// Samples of the target.
     pub block: Range<usize>,
+    /// The stretches of the query that are looked up.
+    sought: &'a Runs,
     lookups: Vec<Lookup<'a>>,
 }
 
 impl<'a> SeedIndex<'a> {
-    pub fn build(inputs: Inputs<'a>, plan: &'a Plan, block: Range<usize>) -> Result<Self> {
-        let is_chained = query_is_chained(inputs, plan.steps);
-        // Within one input only later copies count, so a probe must meet those first.
-        let order =
-            if inputs.is_self_comparison() && !is_chained { Order::Descending } else { Order::Ascending };
+    pub fn build(inputs: Inputs<'a>, plan: &'a Plan, block: Range<usize>, sought: &'a Runs) -> Result<Self> {
+        let is_chained = plan.layout.query_is_chained;
+        // If only later copies count, a probe must meet those first.
+        let order = if plan.seeks_later_copies && !is_chained { Order::Descending } else { Order::Ascending };
         let lookup = |&pattern| {
             let keys = SeedKeys::new(inputs.target, pattern, plan.steps.target, plan.skip_lowercase);
             let keys = keys.block(block.clone());
@@ -68,10 +70,16 @@ impl<'a> SeedIndex<'a> {
                 return Ok(Lookup::Chained(Chains::build(&keys, order)?));
             }
             let query_keys = SeedKeys::new(inputs.query, pattern, plan.steps.query, plan.skip_lowercase);
-            Ok(Lookup::Probed(Index::build(&keys, order)?, query_keys))
+            let index = if SPARSE_PROBES * sought.total() < block.len() {
+                let probes = sought.iter().map(|run| samples_in(run, plan.steps.query));
+                Index::build(&KeySet::of(&query_keys, probes.collect()).filter(&keys), order)?
+            } else {
+                Index::build(&keys, order)?
+            };
+            Ok(Lookup::Probed(index, query_keys))
         };
         let lookups = plan.seeds.patterns().iter().map(lookup).collect::<Result<_>>()?;
-        Ok(Self { inputs, plan, block, lookups })
+        Ok(Self { inputs, plan, block, sought, lookups })
     }
 }
 
@@ -81,12 +89,6 @@ struct Walker {
     /// From the start of the batch.
     place: u32,
     link: Link,
-}
-
-pub struct Scan {
-    /// By window.
-    pub anchors: Vec<Anchor>,
-    pub thinned_bases: usize,
 }
 
 pub struct Scanner<'a> {
@@ -117,11 +119,11 @@ impl<'a> Scanner<'a> {
     }
 
     /// `earlier` are the anchors that other blocks of the target gave.
-    pub fn scan(&mut self, chunk: Range<usize>, mut earlier: &[Anchor]) -> Scan {
-        let mut scan = Scan { anchors: Vec::new(), thinned_bases: 0 };
+    pub fn scan(&mut self, chunk: Range<usize>, mut earlier: &[Anchor]) -> Hits {
+        let mut hits = Hits::default();
         for batch in chunks(chunk, BATCH) {
             let count = earlier.partition_point(|anchor| (anchor.cell.query as usize) < batch.end);
-            self.windows.restart(batch.start, batch.len(), earlier.split_off(..count).unwrap_or_default());
+            self.windows.restart(batch.clone(), earlier.split_off(..count).unwrap_or_default());
             self.start_batch(batch);
             for walked in 1..=self.index.plan.max_links {
                 for seed in 0..self.walkers.len() {
@@ -135,55 +137,60 @@ impl<'a> Scanner<'a> {
                     break;
                 }
             }
-            scan.thinned_bases += (WINDOW * self.windows.select(&mut scan.anchors)).min(self.batch.len());
+            Level::best().vectorize(
+                #[inline(always)]
+                || self.windows.drain_into(&mut hits),
+            );
         }
-        scan
+        hits
     }
 
     fn start_batch(&mut self, batch: Range<usize>) {
-        let (bases, step) = (self.index.inputs.query.bases(), self.index.plan.steps.query);
+        let SeedIndex { inputs, plan, ref block, sought, .. } = *self.index;
         let (start, end, flank) = (batch.start as Site, batch.end as Site, FLANK as Site);
-        self.strands[0].copy_from(bases, start - flank..end + flank);
-        self.strands[1].copy_from(bases, -end - flank..-start + flank);
+        self.strands[0].copy_from(inputs.query.bases(), start - flank..end + flank);
+        self.strands[1].copy_from(inputs.query.bases(), -end - flank..-start + flank);
+        self.walkers.iter_mut().for_each(Vec::clear);
+        let last =
+            if plan.seeks_later_copies { batch.end.min(block.end * plan.steps.target) } else { batch.end };
+        self.batch = batch;
+        for run in sought.within(self.batch.start..last).filter(|run| !run.is_empty()) {
+            self.add_walkers(samples_in(run, plan.steps.query));
+        }
+    }
 
-        let samples = samples_in(batch.clone(), step);
+    fn add_walkers(&mut self, samples: Range<usize>) {
+        let SeedIndex { plan, ref block, ref lookups, .. } = *self.index;
         // A position that is itself in a chain needs no probe: the chain leads on to the later copies.
-        let SeedIndex { inputs, plan, ref block, ref lookups } = *self.index;
-        let clamped = |sample: usize| sample.clamp(samples.start, samples.end);
-        let own = if query_is_chained(inputs, plan.steps) {
-            clamped(block.start)..clamped(block.end)
-        } else {
-            samples.end..samples.end
-        };
+        let first_chained = if plan.layout.query_is_chained { block.start } else { usize::MAX };
+        let first_chained = first_chained.clamp(samples.start, samples.end);
         for (lookup, walkers) in lookups.iter().zip(&mut self.walkers) {
             self.heads.clear();
             if let Lookup::Probed(index, keys) = lookup {
-                keys.fill(samples.start..own.start, &mut self.hashes);
+                keys.fill(samples.start..first_chained, &mut self.hashes);
                 index.probe(&self.hashes, &mut self.heads);
             }
-            let chains = lookup.chains();
-            self.heads.extend(own.clone().map(|sample| chains.after(sample - block.start)));
-            walkers.resize(samples.len(), Walker::default());
-            let mut count = 0;
+            let (chains, mut count) = (lookup.chains(), walkers.len());
+            self.heads.extend((first_chained..samples.end).map(|sample| chains.after(sample - block.start)));
+            walkers.resize(count + samples.len(), Walker::default());
             for (sample, &link) in samples.clone().zip(&self.heads) {
-                let place = sample * step - batch.start;
+                let place = sample * plan.steps.query - self.batch.start;
                 walkers[count] = Walker { place: place as u32, link };
                 count += usize::from(!link.is_end() & !self.windows.is_crowded(place));
             }
             walkers.truncate(count);
         }
-        self.batch = batch;
     }
 
     /// Whether a hit passes is a coin toss, so the first loop counts instead of branching.
     #[inline(always)]
     fn walk_one_link(&mut self, seed: usize) {
-        let SeedIndex { inputs, plan, block, lookups } = self.index;
+        let SeedIndex { inputs, plan, block, lookups, .. } = self.index;
         let (chains, bases, step) = (lookups[seed].chains(), inputs.target.bases(), plan.steps.target);
         let (walkers, survivors) = (&mut self.walkers[seed][..], &mut self.survivors[..]);
         let (start, last, limit) = (self.batch.start, self.batch.len() - 1, plan.flank_limits[seed]);
         let offset = |link: Link| (block.start + link.sample()) * step;
-        let only_later = inputs.is_self_comparison();
+        let (only_later, is_one_input) = (plan.seeks_later_copies, inputs.is_self_comparison());
         let prefetch = |walker: &Walker| {
             chains.prefetch(walker.link);
             bases.prefetch(offset(walker.link) - FLANK);
@@ -221,7 +228,8 @@ impl<'a> Scanner<'a> {
         for survivor in &self.survivors[..survived] {
             let (query, target) = (start + survivor.place as usize, offset(survivor.link));
             let is_reverse = bases.is_pyrimidine(target) != inputs.query.bases().is_pyrimidine(query);
-            if plan.strands.include(if is_reverse { Strand::Reverse } else { Strand::Forward }) {
+            let strand = if is_reverse { Strand::Reverse } else { Strand::Forward };
+            if plan.strands.include(strand) && !(is_one_input && query == target) {
                 let target =
                     std::hint::select_unpredictable(is_reverse, -(target as Site) - 1, target as Site);
                 self.windows.offer(Cell { query: query as Site, target });
@@ -230,20 +238,22 @@ impl<'a> Scanner<'a> {
     }
 
     fn retire_walkers(&mut self, walked: usize) {
-        let SeedIndex { inputs, plan, block, lookups } = self.index;
+        let SeedIndex { inputs, plan, block, lookups, .. } = self.index;
         for (walkers, lookup) in self.walkers.iter_mut().zip(lookups) {
             walkers.retain(|walker| !self.windows.is_crowded(walker.place as usize));
-            if walked.is_multiple_of(SHORT_PERIOD_LINKS) {
-                let is_tandem = |link: Link, next: Link| {
+            if walked.is_multiple_of(ARRAY_CHECK_LINKS) {
+                let is_in_dense_array = |walker: &Walker, next: Link| {
                     let [first, second] =
-                        [link, next].map(|link| (block.start + link.sample()) * plan.steps.target);
-                    first.abs_diff(second) <= SHORT_PERIOD
-                        || walked.is_multiple_of(ANY_PERIOD_LINKS)
-                            && look_tandem(inputs.target.bases(), first, second)
+                        [walker.link, next].map(|link| (block.start + link.sample()) * plan.steps.target);
+                    let (query, period) = (self.batch.start + walker.place as usize, first.abs_diff(second));
+                    // A unit that is no array itself pairs with every copy.
+                    (period < plan.short_period
+                        || walked > plan.array_copies && recurs(inputs.query, query, period))
+                        && inputs.target.record_around(first).contains(&second)
                 };
                 walkers.retain(|walker| {
                     let next = lookup.chains().follow(walker.link);
-                    next.is_end() || !is_tandem(walker.link, next)
+                    next.is_end() || !is_in_dense_array(walker, next)
                 });
             }
         }

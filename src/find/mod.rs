@@ -6,44 +6,54 @@
 //! Within one input the query is the earlier copy, and no base is aligned with itself.
 //!
 //! Every line reported is such a pair. Which pairs are found is heuristic: one needs a seed hit,
-//! and a family of very many copies is thinned.
+//! and a [`Selection`] thins the families of very many copies.
 
-mod anchors;
+mod anchor;
 mod arrays;
 mod backlog;
+mod batch;
+mod best;
+mod chains;
+mod circles;
 mod coverage;
-mod grow;
+mod filter;
 pub mod guaranteed;
 mod hits;
 mod layout;
+mod lines;
 mod options;
-mod parts;
-mod passes;
+mod picks;
 mod pieces;
 mod plan;
-mod rescue;
+mod redundant;
+mod relatives;
+mod seeding;
+mod select;
 mod stitch;
 #[cfg(test)]
 mod tests;
+mod thresholds;
+mod windows;
 
-use std::ops::{ControlFlow, Range};
+use std::collections::BTreeMap;
+use std::ops::Range;
 
 use anyhow::Result;
 
 pub use options::{Options, Preset};
 pub use plan::Plan;
+pub use select::Selection;
 
 use crate::extend::Alignment;
-use crate::run::{Progress, chunks};
-use crate::sequence::{Inputs, Site};
-use passes::Passes;
-use stitch::Stitcher;
+use crate::run::{Progress, chunks, map_in_order_until, with_context};
+use crate::sequence::Inputs;
+use lines::Lines;
+use picks::Picks;
+use pieces::Pieces;
+use seeding::Seeding;
 
 /// Hands the pairs that start at `starts` of the query to `report`, in order and in batches.
-/// Returns how many bases of the query had more partners than `max_copies` allows.
-///
-/// A shard must also see the pairs that cross its ends. It looks a little beyond them, and tries
-/// again from further out if that was not enough.
+/// Returns how many bases there have too many copies to get all their pairs.
 pub fn find(
     inputs: Inputs,
     plan: &Plan,
@@ -51,36 +61,39 @@ pub fn find(
     progress: &Progress,
     mut report: impl FnMut(&[Alignment]) -> Result<()> + Send,
 ) -> Result<usize> {
-    let all_chunks = chunks(inputs.query.offsets(), plan.chunk);
-    let mut passes = Passes::new(inputs, plan, progress)?;
-    let (mut thinned_bases, mut uncounted) = (0, starts.clone());
-    let (mut pending, mut slack) = (starts.start as Site..starts.end as Site, plan.chunk);
-    while !pending.is_empty() {
-        let first = all_chunks.partition_point(|chunk| chunk.end + slack <= pending.start as usize);
-        // With one pass, going on for as long as it takes costs nothing in advance.
-        let last = all_chunks
-            .partition_point(|chunk| plan.layout.blocks.len() == 1 || chunk.start < starts.end + slack);
-        let mut stitcher = Stitcher::new(inputs, plan, all_chunks[first].start);
-        passes.run(
-            &all_chunks[first..last],
-            starts.end - all_chunks[first].start,
-            |chunk, found, thinned| {
-                if uncounted.contains(&chunk.start) {
-                    (thinned_bases, uncounted.start) = (thinned_bases + thinned, chunk.end);
-                }
-                stitcher.add(found, chunk);
-                if stitcher.settled().start > pending.start {
-                    return Ok(ControlFlow::Break(()));
-                }
-                stitcher.release(|mut pairs| {
-                    pairs.retain(|pair| pending.contains(&pair.start.query));
-                    report(&pairs)
-                })?;
-                pending.start = pending.start.max(stitcher.settled().end);
-                Ok(if pending.is_empty() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-            },
-        )?;
-        slack *= 4;
-    }
-    Ok(thinned_bases)
+    let picks = Picks::new(inputs, plan, progress)?;
+    let (mut seeding, mut thinned) = (Seeding::new(inputs, plan, &picks.sought), BTreeMap::new());
+    with_context(
+        &chunks(inputs.query.offsets(), plan.chunk),
+        starts.clone(),
+        plan.context(),
+        |chunks, pending| {
+            let (seeds, mut lines) =
+                (seeding.prepare(chunks, progress)?, Lines::new(inputs, plan, chunks[0].start));
+            progress.begin("searching", starts.end - chunks[0].start);
+            map_in_order_until(
+                chunks,
+                || (seeds.scanner(), Pieces::new(inputs, plan)),
+                |(scanner, pieces), chunk| -> Result<_> {
+                    let hits = seeds.hits(scanner, chunk)?;
+                    let selected = plan.selection.select(inputs, plan, hits, picks.within(chunk));
+                    Ok((pieces.extend(chunk, selected.anchors), selected.high_copy))
+                },
+                |chunk, found| {
+                    let (pieces, high_copy) = found?;
+                    lines.chain_and_filter(chunk, pieces, &high_copy, |mut pairs| {
+                        let due = pending.take(&pairs.settled);
+                        pairs.alignments.retain(|pair| due.contains(&pair.start.query));
+                        report(&pairs.alignments)
+                    })?;
+                    let counted = chunk.start.max(starts.start)..chunk.end.min(starts.end);
+                    thinned
+                        .insert(chunk.start, high_copy.within(counted).map(|run| run.len()).sum::<usize>());
+                    progress.advance(chunk.len());
+                    Ok(pending.flow())
+                },
+            )
+        },
+    )?;
+    Ok(thinned.values().sum::<usize>())
 }

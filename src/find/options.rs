@@ -1,6 +1,7 @@
 //! What the user asks of `find`, and the presets that give the defaults.
 
-use crate::extend::Scores;
+use super::Selection;
+use crate::extend::{Identity, Scores};
 use crate::seed::{SeedSet, Steps};
 use crate::sequence::Strands;
 
@@ -10,6 +11,7 @@ pub enum Preset {
     Default,
     Sensitive,
     Thesis,
+    Duplications,
 }
 
 /// How much to spend on hits that are probably chance.
@@ -28,6 +30,10 @@ pub struct Effort {
     pub extensions_per_base: f64,
     /// Partners that each stretch of a thinned family seeks.
     pub partners: usize,
+    /// Close relatives that it seeks first.
+    pub relatives: usize,
+    /// The least step in the target.
+    pub target_step: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -36,6 +42,7 @@ pub struct Options {
     pub min_length: Option<usize>,
     /// Percent.
     pub min_identity: f64,
+    pub identity: Identity,
     pub max_edits: Option<usize>,
     pub evalue: f64,
     /// `None` follows from the input.
@@ -49,9 +56,12 @@ pub struct Options {
     pub xdrop: Option<i32>,
     /// The longest gap that the default X-drop pays for.
     pub longest_gap: i32,
+    /// The longest that chaining crosses.
+    pub max_gap: usize,
+    /// Matches that it costs a chain to pass a base that is unaligned in both copies.
+    pub unaligned_cost: i64,
     pub gapped: bool,
-    /// `None` never thins.
-    pub max_copies: Option<usize>,
+    pub selection: Selection,
     pub strands: Strands,
     pub skip_lowercase: bool,
     pub effort: Effort,
@@ -60,6 +70,9 @@ pub struct Options {
 impl Options {
     /// The banded kernel keeps scores in 16 bits.
     pub const MAX_XDROP: i32 = 10_000;
+
+    /// The largest family that gets all its pairs by default.
+    pub const MAX_COPIES: usize = 20;
 }
 
 impl Preset {
@@ -72,10 +85,13 @@ impl Preset {
             flank_pass_rate: 0.05,
             extensions_per_base: 0.02,
             partners: 2,
+            relatives: 3,
+            target_step: 1,
         };
         let default = Options {
             min_length: Some(100),
             min_identity: 70.0,
+            identity: Identity::PerColumn,
             max_edits: None,
             evalue: 0.01,
             seeds: None,
@@ -84,8 +100,10 @@ impl Preset {
             adapts_scores: true,
             xdrop: None,
             longest_gap: 40,
+            max_gap: 10_000,
+            unaligned_cost: 10,
             gapped: true,
-            max_copies: Some(20),
+            selection: Selection::Thinned { max_copies: Options::MAX_COPIES },
             strands: Strands::Both,
             skip_lowercase: false,
             effort,
@@ -101,6 +119,8 @@ impl Preset {
                     flank_pass_rate: 0.005,
                     extensions_per_base: 1e-5,
                     partners: 1,
+                    relatives: 1,
+                    ..effort
                 },
                 ..default
             },
@@ -116,6 +136,7 @@ impl Preset {
                     flank_pass_rate: 0.1,
                     extensions_per_base: 0.02,
                     partners: 3,
+                    ..effort
                 },
                 ..default
             },
@@ -127,6 +148,27 @@ impl Preset {
                 seeds: SeedSet::named("2w22"),
                 scores: Scores { matched: 2, mismatch: 2, transition: 2, gap_open: 0, gap_extend: 3 },
                 xdrop: Some(5),
+                max_gap: 0,
+                selection: Selection::All,
+                ..default
+            },
+            Self::Duplications => Options {
+                min_length: Some(1000),
+                min_identity: 90.0,
+                identity: Identity::GapCompressed,
+                // Two stretches that are both low-copy do not lie side by side twice by chance.
+                unaligned_cost: 2,
+                selection: Selection::LowCopy { max_copies: 40 },
+                effort: Effort {
+                    four_seeds_up_to: 0.0,
+                    two_seeds_up_to: 0.0,
+                    hits_per_base: 0.1,
+                    hits_at_least: 2e5,
+                    flank_pass_rate: 0.005,
+                    relatives: 1,
+                    target_step: 3,
+                    ..effort
+                },
                 ..default
             },
         }

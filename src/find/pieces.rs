@@ -1,65 +1,65 @@
 //! Extending the anchors of one chunk, so that each repeat is aligned once.
 //!
 //! A *piece* is an alignment that goes no further than a margin beyond its chunk. Anchors are taken
-//! best first, and one is skipped if an earlier extension runs through it, if it lies in a known tandem
-//! array, or if its thinned window has partners enough.
+//! best first, and one is skipped if an earlier extension runs through it, if its thinned stretch has
+//! partners enough, or if it lies in a dense array that has its alignment.
 
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use rustc_hash::FxHashSet;
-
 use super::Plan;
-use super::anchors::{Anchor, DIAGONAL_SLACK, Reason, WINDOW};
-use super::arrays::{Array, lies_within};
-use super::coverage::{Coverage, Crossing};
-use super::grow::{Grower, Growth};
-use crate::extend::{Alignment, Cell};
+use super::anchor::{Anchor, DIAGONAL_SLACK, Reason};
+use super::arrays::{Rectangle, is_dense_array};
+use super::coverage::Coverage;
+use crate::extend::{Alignment, Cell, Extender, Extension, Extent, is_alike_further_out};
 use crate::sequence::{Inputs, Site, WORD};
 use crate::simd::Level;
 
 /// Anchors come in order of merit, and so from all over the chunk.
 const PREFETCH_DISTANCE: usize = 4;
 
+/// A longer extension that fails the thresholds may yet pass, once it is joined to another.
+const LONGEST_DEAD_END: i64 = 384;
+
+/// An extension first goes this far each way, and then so many times further in turn. In between it is
+/// seen whether it has run into an earlier path, which it would only follow.
+const FIRST_STRIDE: usize = 2048;
+const STRIDE_GROWTH: usize = 8;
+
+/// Anchors are ordered by merit within tiles of the query, so that what they read and write stays in the cache.
+const TILE: Site = 1 << 14;
+
 enum Slot {
     Piece(Alignment),
     JoinedTo(usize),
 }
 
-pub struct Extender<'a> {
+pub struct Pieces<'a> {
     inputs: Inputs<'a>,
     plan: &'a Plan,
-    grower: Grower<'a>,
+    extender: Extender<'a>,
     slack: i64,
-    /// The chunk with its margins.
-    reach: Range<usize>,
     slots: Vec<Slot>,
     coverage: Coverage,
-    /// Windows of the target that rescued anchors have covered.
-    rescued: FxHashSet<usize>,
-    crossings: Vec<Crossing>,
+    met: Vec<usize>,
 }
 
-impl<'a> Extender<'a> {
+impl<'a> Pieces<'a> {
     pub fn new(inputs: Inputs<'a>, plan: &'a Plan) -> Self {
         Self {
             inputs,
             plan,
-            grower: Grower::new(inputs, plan),
-            slack: if plan.gapped { DIAGONAL_SLACK } else { 0 },
-            reach: 0..0,
+            extender: Extender::new(inputs, plan.scheme),
+            slack: if plan.scheme.gapped { DIAGONAL_SLACK } else { 0 },
             slots: Vec::new(),
             coverage: Coverage::default(),
-            rescued: FxHashSet::default(),
-
-            crossings: Vec::new(),
+            met: Vec::new(),
         }
     }
 
     pub fn extend(&mut self, chunk: &Range<usize>, mut anchors: Vec<Anchor>) -> Vec<Alignment> {
-        self.reach = chunk.start.saturating_sub(self.plan.margin)..chunk.end + self.plan.margin;
-        self.coverage.restart(&self.reach);
-        self.rescued.clear();
+        let reach = chunk.start.saturating_sub(self.plan.margin)..chunk.end + self.plan.margin;
+        self.coverage.restart(&reach);
         anchors.sort_unstable_by_key(priority);
         for (index, &anchor) in anchors.iter().enumerate() {
             if let Some(later) = anchors.get(index + 2 * PREFETCH_DISTANCE) {
@@ -67,126 +67,129 @@ impl<'a> Extender<'a> {
                 self.coverage.prefetch(soon.query, later.cell.query);
                 self.inputs.target.bases().prefetch(soon.target_offset() - WORD);
             }
-            if !self.is_news(anchor) {
+            if self.is_chance(anchor) || self.is_redundant(anchor) {
                 continue;
             }
-            let growth = Level::best().vectorize(
-                #[inline(always)]
-                || self.grower.grow(anchor, &self.reach),
-            );
-            match growth {
-                Some(Growth::Piece(piece)) => self.add(piece, anchor),
-                Some(Growth::DeadEnd(corners)) => self.coverage.add_dead_end(corners),
+            match self.extend_anchor(anchor, &reach) {
+                Some(Extension::Traced(piece)) => self.add(piece),
+                Some(Extension::DeadEnd(extent)) => self.coverage.add_dead_end(extent),
                 None => {}
             }
         }
-        let is_redundant: Vec<bool> = (0..self.slots.len()).map(|number| self.is_redundant(number)).collect();
-        let kept = self.slots.drain(..).zip(is_redundant).filter_map(|slot| match slot {
-            (Slot::Piece(piece), false) => Some(piece),
-            _ => None,
+        let pieces = self.slots.drain(..).filter_map(|slot| match slot {
+            Slot::Piece(piece) => Some(piece),
+            Slot::JoinedTo(_) => None,
         });
-        kept.collect()
+        pieces.collect()
     }
 
-    fn is_news(&self, anchor: Anchor) -> bool {
-        let Anchor { cell, score, reason } = anchor;
-        let quality = f64::from(score) / (2 * WORD) as f64;
-        let outshines = |other: f64| self.plan.outshines(quality, other);
-        let window = self.coverage.window(cell.query);
-        let is_wanted = match reason {
-            Reason::Tandem | Reason::Rare => true,
-            Reason::Best => window.depth < self.plan.partners || outshines(window.quality),
-            Reason::Rescued => !self.rescued.contains(&(cell.target_offset() / WINDOW)),
+    fn extend_anchor(&mut self, anchor: Anchor, reach: &Range<usize>) -> Option<Extension> {
+        let (plan, origin, mut stride) = (self.plan, anchor.cell.query as usize, FIRST_STRIDE);
+        let within =
+            |stride: usize| origin.saturating_sub(stride).max(reach.start)..(origin + stride).min(reach.end);
+        let mut extension =
+            self.extender.extend(anchor.cell, anchor.score.into(), &within(stride), |extent| {
+                is_dead_end(extent, plan)
+            })?;
+        while let Extension::Traced(piece) = &mut extension {
+            let (now, bounds, next) = (piece.query_offsets(), within(stride), within(STRIDE_GROWTH * stride));
+            let goes_on = |cell: Cell, bound: usize, next: usize| {
+                let is_cut_short = bound != next && bound.abs_diff(cell.query as usize) < FIRST_STRIDE / 2;
+                is_cut_short && !self.coverage.is_explored(cell, self.slack)
+            };
+            let start = if goes_on(piece.start, bounds.start, next.start) { next.start } else { now.start };
+            let end = if goes_on(piece.end.slid(-1), bounds.end, next.end) { next.end } else { now.end };
+            if (start..end) == now {
+                break;
+            }
+            self.extender.prolong(piece, &(start..end));
+            stride *= STRIDE_GROWTH;
+        }
+        Some(extension)
+    }
+
+    fn is_chance(&self, anchor: Anchor) -> bool {
+        i64::from(anchor.score) < self.plan.sure_score
+            && !Level::best().vectorize(
+                #[inline(always)]
+                || is_alike_further_out(self.inputs, anchor.cell),
+            )
+    }
+
+    fn is_redundant(&self, anchor: Anchor) -> bool {
+        let (plan, depth) = (self.plan, self.coverage.depth(anchor.cell.query));
+        let (quality, covering) = (anchor.quality(), f64::from(depth.best_quality));
+        let has_enough = match anchor.reason {
+            Reason::Tandem | Reason::Picked | Reason::Rare => false,
+            Reason::Closest => depth.pairs as usize >= plan.relatives,
+            Reason::Thinned => {
+                depth.pairs as usize >= plan.partners || plan.is_much_closer(covering, quality)
+            }
         };
-        is_wanted
-            && !self.coverage.is_explored(cell, self.slack)
-            && self.coverage.array_quality(cell).is_none_or(outshines)
+        has_enough && !plan.is_much_closer(quality, covering)
+            || self.coverage.is_explored(anchor.cell, self.slack)
+            || self
+                .coverage
+                .array_quality(anchor.cell)
+                .is_some_and(|array| !plan.is_much_closer(quality, array))
     }
 
-    fn add(&mut self, mut piece: Alignment, anchor: Anchor) {
-        let number = self.slots.len();
-        self.coverage.trace(&piece, self.slack / 2, &mut self.crossings);
-        let met = self.crossings.iter().flat_map(|&crossing| self.coverage.near(crossing, self.slack));
-        let mut neighbours: Vec<usize> = met.map(|(other, _)| self.piece(other).0).collect();
-        neighbours.sort_unstable();
-        neighbours.dedup();
-        self.coverage.add_path(number, &self.crossings);
-
+    fn add(&mut self, mut piece: Alignment) {
+        let (plan, number) = (self.plan, self.slots.len());
+        self.coverage.add_path(number, &piece, self.slack, &mut self.met);
+        self.met.iter_mut().for_each(|other| *other = joined_to(&self.slots, *other));
+        self.met.sort_unstable();
+        self.met.dedup();
         let mut is_new = true;
-        for other in neighbours {
-            if let Some(meeting) = self.piece(other).1.meeting(&piece)
+        for other in self.met.drain(..) {
+            if let Slot::Piece(earlier) = &self.slots[other]
+                && let Some(meeting) = earlier.meeting(&piece)
                 && let Slot::Piece(mut earlier) =
                     std::mem::replace(&mut self.slots[other], Slot::JoinedTo(number))
             {
-                earlier.join(piece, meeting, &self.plan.scores);
+                earlier.join(piece, meeting, &plan.scheme.scores);
                 (piece, is_new) = (earlier, false);
             }
         }
-        if anchor.reason == Reason::Rescued {
-            let target = piece.target_offsets();
-            self.rescued.extend((target.start + WINDOW / 2) / WINDOW..(target.end + WINDOW / 2) / WINDOW);
-        }
-        let is_pair = self.plan.thresholds.admit(piece.counts);
-        if is_pair && is_new {
-            self.coverage.add_pair(piece.start.query..piece.end.query, piece.quality());
-        }
-        self.slots.push(Slot::Piece(piece));
-        if is_pair && let Some(array) = self.array_shown_by(number, anchor.cell) {
-            self.coverage.add_array(array);
-        }
-    }
-
-    /// The piece that `number` is now part of.
-    fn piece(&self, mut number: usize) -> (usize, &Alignment) {
-        loop {
-            match &self.slots[number] {
-                Slot::Piece(piece) => return (number, piece),
-                Slot::JoinedTo(other) => number = *other,
+        if plan.thresholds.admit(piece.counts) {
+            if is_new {
+                self.coverage.add_pair(&piece);
+            }
+            if let Some(array) = self.array_shown_by(&piece) {
+                self.coverage.add_array(array);
             }
         }
+        self.slots.push(Slot::Piece(piece));
     }
 
-    /// Two pieces echo each other if they run side by side for longer than they are apart: the
-    /// sequence repeats with that period. Gives the pairs that echo a piece at `cell`, and how far off.
-    fn echoes(&self, number: usize, cell: Cell) -> impl Iterator<Item = (&Alignment, i64)> {
-        let piece = self.piece(number).1;
-        let near = self.coverage.near(self.coverage.crossing_at(cell), piece.counts.query_bases);
-        near.filter_map(move |(other, apart)| {
-            let (_, other) = Some(self.piece(other)).filter(|&(other, _)| other != number)?;
-            let shared = other.end.query.min(piece.end.query) - other.start.query.max(piece.start.query);
-            (shared > apart && self.plan.thresholds.admit(other.counts)).then_some((other, apart))
-        })
-    }
-
-    fn overlap(&self, piece: &Alignment) -> Option<Array> {
-        Array::from_overlap(piece).filter(|_| self.inputs.is_self_comparison())
-    }
-
-    fn array_shown_by(&self, number: usize, cell: Cell) -> Option<Array> {
-        let piece = self.piece(number).1;
-        self.overlap(piece).or_else(|| {
-            let (other, period) = self.echoes(number, cell).min_by_key(|&(_, period)| period)?;
-            Some(Array::from_echo([piece, other], period))
-        })
-    }
-
-    /// Whether a piece only echoes a better one. One that shows an array by itself never does.
-    fn is_redundant(&self, number: usize) -> bool {
-        let Slot::Piece(piece) = &self.slots[number] else { return true };
-        let stands_for_it = |(other, _): (&Alignment, i64)| {
-            (other.counts.score, other.start) > (piece.counts.score, piece.start)
-                && lies_within(piece.query_offsets(), &other.query_offsets())
-                && lies_within(piece.target_offsets(), &other.target_offsets())
-        };
-        let middle = piece.start.slid(piece.counts.query_bases / 2);
-        self.overlap(piece).is_none() && self.echoes(number, middle).any(stands_for_it)
+    fn array_shown_by(&self, piece: &Alignment) -> Option<Rectangle> {
+        let is_array = || is_dense_array(self.inputs.query, piece.query_offsets(), self.plan);
+        let against_itself =
+            Rectangle::array_of(piece, self.plan).filter(|_| self.inputs.is_self_comparison());
+        against_itself.or_else(|| is_array().then(|| Rectangle::spanned_by(piece)))
     }
 }
 
-/// Short periods first, and otherwise high scores. Ties are scattered: in a perfect array, going
+/// The piece that `number` is now part of.
+fn joined_to(slots: &[Slot], mut number: usize) -> usize {
+    while let Slot::JoinedTo(other) = slots[number] {
+        number = other;
+    }
+    number
+}
+
+fn is_dead_end(&Extent { start, end, score, .. }: &Extent, plan: &Plan) -> bool {
+    let (query_bases, target_bases) = (end.query - start.query, end.target - start.target);
+    let is_weak =
+        score < plan.thresholds.min_score || (query_bases.min(target_bases) as usize) < plan.shortest_piece;
+    is_weak && query_bases <= LONGEST_DEAD_END
+}
+
+/// Short periods first, and otherwise high merit. Ties are scattered: in a perfect array, going
 /// along the query could let each anchor cover just one window more than the last.
-fn priority(anchor: &Anchor) -> (Reason, i64, Reverse<i32>, u64, Site) {
-    let period = if anchor.reason == Reason::Tandem { anchor.cell.diagonal() } else { 0 };
+fn priority(anchor: &Anchor) -> (Reason, i64, Reverse<i16>, u64, Site) {
+    let group =
+        if anchor.reason == Reason::Tandem { anchor.cell.diagonal() } else { anchor.cell.query / TILE };
     let scattered = (anchor.cell.query as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    (anchor.reason, period, Reverse(anchor.score), scattered, anchor.cell.target)
+    (anchor.reason, group, Reverse(anchor.merit), scattered, anchor.cell.target)
 }

@@ -2,11 +2,11 @@
 
 use anyhow::{Context, Result, ensure};
 
-use super::Options;
-use super::anchors::WINDOW;
-use super::layout::Layout;
-use super::parts::Thresholds;
-use crate::extend::{Background, Scores, Statistics, aligns_by_chance};
+use super::layout::{Layout, Needs};
+use super::options::Effort;
+use super::thresholds::Thresholds;
+use super::{Options, Selection};
+use crate::extend::{Alignment, Background, Gaps, Scheme, Scores, Statistics, aligns_by_chance};
 use crate::run::Budget;
 use crate::seed::{MAX_WEIGHT, MIN_WEIGHT, Pattern, SeedSet, Steps};
 use crate::sequence::{Inputs, Strands, WORD};
@@ -28,13 +28,33 @@ const CHUNK_SIZES: (usize, usize) = (1 << 15, 1 << 19);
 const LOCAL_BIAS: f64 = 0.07;
 const MAX_STRICTER_STEPS: i32 = 20;
 
-/// Beyond this many bases a chance hit costs about three times as much, as it misses every cache.
+/// Beyond this many bases a chance hit misses every cache, and costs so many times as much.
 const CACHED_BASES: f64 = 128e6;
+const UNCACHED_COST: f64 = 3.0;
+
+/// More chance hits for each base of the shorter input buy no sensitivity, only longer chains.
+const MAX_HITS_PER_BASE: f64 = 8.0;
 
 const MARGIN: usize = 1 << 13;
 
-/// The share of a match's score by which one mean column outshines another: about 12% of identity.
-const OUTSHINING: f64 = 0.3;
+/// It bounds what a shard must look at beyond its ends, and the pairs that wait in memory.
+const LONGEST_DETOUR: usize = 1 << 20;
+
+/// The share of a match's score by which a mean column is *much closer*: about 12% of identity.
+const MUCH_CLOSER: f64 = 0.3;
+
+/// Whatever the least length, a piece this long may be a link of a chain, and a unit this long is a copy.
+const SHORTEST_COPY: usize = 100;
+
+/// A pair of less identity, or a shorter one than that, might fail the second look at its anchor.
+const SECOND_LOOK_IDENTITY: f64 = 70.0;
+
+/// Copies side by side that get all their pairs, if nothing is thinned. The pairs of a satellite would
+/// fill a disk.
+const ARRAY_COPIES: usize = 100;
+
+/// With `--best`, a stretch is aligned with so many relatives before their scores decide.
+const RIVALS: usize = 8;
 
 #[derive(Clone, Debug)]
 pub struct Plan {
@@ -42,111 +62,203 @@ pub struct Plan {
     pub steps: Steps,
     pub strands: Strands,
     pub skip_lowercase: bool,
+    /// Within one input, whether a stretch ignores the copies before it.
+    pub(super) seeks_later_copies: bool,
     /// For each seed, the greatest flank distance that passes.
     pub(super) flank_limits: Vec<u32>,
     pub(super) filter_xdrop: i32,
     pub gapless_cutoff: i64,
-    pub scores: Scores,
-    pub xdrop: i32,
-    pub gapped: bool,
-    pub thresholds: Thresholds,
-    pub max_copies: Option<usize>,
-    pub partners: usize,
-    pub layout: Layout,
+    /// An anchor that scores less gets a second look before it is extended.
+    pub(super) sure_score: i64,
     /// The links of one chain that a position walks at most.
     pub(super) max_links: usize,
+    pub selection: Selection,
+    /// How many pairs a thinned stretch seeks: with any partners, and with its closest relatives.
+    pub(super) partners: usize,
+    pub(super) relatives: usize,
+    /// A tandem array is dense if its period is shorter, or if it has more copies.
+    pub(super) short_period: usize,
+    pub(super) array_copies: usize,
+    pub scheme: Scheme,
+    pub(super) shortest_piece: usize,
+    pub gaps: Gaps,
+    pub thresholds: Thresholds,
+    pub layout: Layout,
     /// Bases of the query in one piece of work; at least twice the margin.
     pub(super) chunk: usize,
     /// How far an extension may go beyond its chunk.
     pub(super) margin: usize,
+    /// How far a piece is taken on through chunks that did not choose it; at least the margin.
+    pub(super) longest_detour: usize,
+}
+
+/// The size of a search.
+#[derive(Clone, Copy)]
+struct Space {
+    query_bases: f64,
+    target_bases: f64,
+    /// Two strands double the matrix, and comparing an input with itself halves it.
+    cells: f64,
+    background: Background,
+}
+
+impl Space {
+    fn of(inputs: Inputs) -> Self {
+        let [query_bases, target_bases] =
+            [inputs.query, inputs.target].map(|genome| (genome.known_count() / genome.turns()).max(1) as f64);
+        let cells = query_bases * target_bases * if inputs.is_self_comparison() { 1.0 } else { 2.0 };
+        Self { query_bases, target_bases, cells, background: Background::of(inputs) }
+    }
+
+    fn longer(self) -> f64 {
+        self.query_bases.max(self.target_bases)
+    }
+
+    /// The lightest seeds whose chance hits take time in proportion to the input.
+    fn seeds(self, steps: Steps, effort: Effort) -> SeedSet {
+        let bases = self.longer();
+        let count = if bases <= effort.four_seeds_up_to {
+            4
+        } else {
+            1 + usize::from(bases <= effort.two_seeds_up_to)
+        };
+        let affordable = (effort.hits_per_base * bases.min(CACHED_BASES).max(bases / UNCACHED_COST))
+            .max(effort.hits_at_least)
+            .min(MAX_HITS_PER_BASE * self.query_bases.min(self.target_bases).max(bases / MAX_HITS_PER_BASE));
+        let sampled_cells = self.cells / (steps.target * steps.query) as f64;
+        let mut sets = (MIN_WEIGHT..MAX_WEIGHT).map(|weight| SeedSet::tolerant(count, weight));
+        sets.find(|set| set.patterns()[0].chance(self.background) * sampled_cells <= affordable)
+            .unwrap_or_else(|| SeedSet::tolerant(count, MAX_WEIGHT))
+    }
+
+    /// Twice the links that a family of `copies` and chance are expected to give, and a few to spare.
+    fn max_links(self, seeds: &SeedSet, steps: Steps, copies: usize) -> usize {
+        let chance =
+            seeds.patterns().iter().map(|pattern| pattern.chance(self.background)).fold(0.0, f64::max);
+        let chance_links = (2.0 * chance * self.target_bases / steps.target as f64) as usize;
+        copies.saturating_add(chance_links + 4).saturating_mul(2)
+    }
 }
 
 impl Plan {
     pub fn new(inputs: Inputs, options: &Options, budget: Budget) -> Result<Self> {
-        let (effort, background) = (options.effort, Background::of(inputs));
+        let Options { effort, selection, gapped, .. } = *options;
+        let space @ Space { cells, background, .. } = Space::of(inputs);
         let scores = sound_scores(options, background)?;
         let gapless = Statistics::gapless(&scores, background).with_context(|| too_mild(scores))?;
-        let statistics = if options.gapped { gapless.with_gaps(&scores) } else { gapless };
+        let min_score =
+            if gapped { gapless.with_gaps(&scores) } else { gapless }.cutoff(cells, options.evalue);
 
-        // Two strands double the matrix, and comparing an input with itself halves it.
-        let query_bases = inputs.query.known_count().max(1) as f64;
-        let target_bases = inputs.target.known_count().max(1) as f64;
-        let cells = query_bases * target_bases * if inputs.is_self_comparison() { 1.0 } else { 2.0 };
-
-        let steps = options.steps.unwrap_or_else(|| default_steps(inputs));
-        let sampled_cells = cells / (steps.target * steps.query) as f64;
-        let seeds = options.seeds.clone().unwrap_or_else(|| {
-            let bases = query_bases.max(target_bases);
-            let count = if bases <= effort.four_seeds_up_to {
-                4
-            } else if bases <= effort.two_seeds_up_to {
-                2
-            } else {
-                1
-            };
-            let affordable = (effort.hits_per_base * (bases / 3.0).max(bases.min(CACHED_BASES)))
-                .max(effort.hits_at_least)
-                .min(8.0 * query_bases.min(target_bases).max(bases / 8.0));
-            let sets = (MIN_WEIGHT..MAX_WEIGHT).map(|weight| SeedSet::tolerant(count, weight));
-            let mut light_enough =
-                sets.filter(|set| set.patterns()[0].chance(background) * sampled_cells <= affordable);
-            light_enough.next().unwrap_or_else(|| SeedSet::tolerant(count, MAX_WEIGHT))
-        });
-        let patterns = seeds.patterns();
-
-        let shortest_span = patterns.iter().map(|pattern| pattern.span()).min().unwrap_or(1);
+        let steps = options.steps.unwrap_or_else(|| default_steps(inputs, effort));
+        let seeds = options.seeds.clone().unwrap_or_else(|| space.seeds(steps, effort));
+        let shortest_span = seeds.patterns().iter().map(|pattern| pattern.span()).min().unwrap_or(1);
         let min_length = options.min_length.unwrap_or(shortest_span);
-        let min_score = statistics.cutoff(cells, options.evalue);
         let flank_pass_rate = if min_length < FLANK_FILTER_MIN_LENGTH { 1.0 } else { effort.flank_pass_rate };
         // The filter must not ask more of a hit than the thresholds ask of a whole pair.
         let least_pair_score = min_score.max(min_length.min(WORD) as i64 * i64::from(scores.matched) / 2);
-        let xdrop = xdrop_for(options, scores);
 
-        let highest_chance = patterns.iter().map(|pattern| pattern.chance(background)).fold(0.0, f64::max);
-        let chance_links = (2.0 * highest_chance * target_bases / steps.target as f64) as usize;
-        let has_room_for_family =
-            options.max_copies.is_some_and(|copies| inputs.target.offsets().len() / min_length > copies);
-        let rescues = has_room_for_family && !inputs.is_self_comparison();
+        let is_best = matches!(selection, Selection::Best { .. });
+        let is_low_copy = matches!(selection, Selection::LowCopy { .. });
+        let thins = matches!(selection, Selection::Thinned { max_copies }
+            if inputs.target.offsets().len() / min_length.min(SHORTEST_COPY) > max_copies);
+        let needs = Needs {
+            steps,
+            seeds: seeds.patterns().len(),
+            later_copies: inputs.is_self_comparison() && !is_low_copy,
+            // They also bridge the high-copy elements within a duplication.
+            relatives: thins || is_best || is_low_copy,
+            swapped_index: thins && !inputs.is_self_comparison(),
+        };
+        let longest_gap = if gapped { options.max_gap } else { 0 };
         Ok(Self {
-            layout: Layout::new(inputs, steps, patterns.len(), rescues, budget)?,
             steps,
             strands: options.strands,
             skip_lowercase: options.skip_lowercase,
-            flank_limits: patterns
+            seeks_later_copies: needs.later_copies,
+            flank_limits: seeds
+                .patterns()
                 .iter()
-                .map(|&pattern| flank_limit(pattern, background, flank_pass_rate))
+                .map(|&seed| flank_limit(seed, background, flank_pass_rate))
                 .collect(),
             filter_xdrop: (FILTER_XDROP_NATS / gapless.lambda).ceil() as i32,
             gapless_cutoff: gapless
-                .cutoff(cells / query_bases.max(target_bases), effort.extensions_per_base)
+                .cutoff(cells / space.longer(), effort.extensions_per_base)
                 .min(least_pair_score),
-            scores,
-            xdrop,
-            gapped: options.gapped,
+            sure_score: if min_length >= SHORTEST_COPY && options.min_identity >= SECOND_LOOK_IDENTITY {
+                least_pair_score
+            } else {
+                0
+            },
+            max_links: selection
+                .max_copies()
+                .map_or(usize::MAX, |copies| space.max_links(&seeds, steps, copies)),
+            selection,
+            partners: if is_best { RIVALS } else { effort.partners },
+            relatives: if is_best { RIVALS } else { effort.relatives },
+            short_period: min_length.min(SHORTEST_COPY),
+            array_copies: selection
+                .max_copies()
+                .filter(|&copies| copies < usize::MAX)
+                .unwrap_or(ARRAY_COPIES),
+            scheme: Scheme { scores, xdrop: xdrop_for(options, scores), gapped },
+            shortest_piece: if longest_gap > 0 { min_length.min(SHORTEST_COPY) } else { min_length },
+            // What lies unaligned in both copies may be an inversion, which the best chain must not hide.
+            gaps: Gaps {
+                longest: longest_gap,
+                most_unaligned: if is_best { min_length - 1 } else { longest_gap },
+                unaligned_cost: options.unaligned_cost,
+            },
             thresholds: Thresholds {
                 min_length,
                 min_matches: 0,
                 min_identity: options.min_identity,
+                identity: options.identity,
                 max_edits: options.max_edits,
                 min_score,
             },
-            max_copies: options.max_copies,
-            partners: effort.partners,
-            max_links: options
-                .max_copies
-                .map_or(usize::MAX, |copies| copies.saturating_mul(2).saturating_add(2 * chance_links + 8)),
+            layout: Layout::new(inputs, needs, budget)?,
             chunk: (inputs.query.offsets().len() / CHUNKS)
                 .clamp(CHUNK_SIZES.0, CHUNK_SIZES.1)
-                .next_multiple_of(WINDOW),
+                .next_multiple_of(WORD),
             margin: MARGIN,
+            longest_detour: LONGEST_DETOUR,
             seeds,
         })
     }
 
-    /// Whether a pair is so much closer than what already covers it that it is news. This keeps a
-    /// young duplication from being lost in an old family or array.
-    pub(super) fn outshines(&self, quality: f64, other: f64) -> bool {
-        quality > other + OUTSHINING * f64::from(self.scores.matched)
+    /// The search with the roles swapped, in which each stretch of the target picks its partners.
+    pub(super) fn for_target(&self) -> Self {
+        Self {
+            seeds: self.seeds.first_only(),
+            steps: Steps::at_least(self.layout.swapped_step, self.steps.query),
+            selection: Selection::Best { candidates: self.partners },
+            partners: 1,
+            ..self.clone()
+        }
+    }
+
+    /// Whether a mean column is so much better than `other` that its pair is not just one more of a family.
+    /// This keeps a young duplication from being lost in an old family or array.
+    pub(super) fn is_much_closer(&self, quality: f64, other: f64) -> bool {
+        quality > other + MUCH_CLOSER * f64::from(self.scheme.scores.matched)
+    }
+
+    /// Whether a piece is large enough to be a pair or a link of one.
+    pub(super) fn may_count(&self, piece: &Alignment) -> bool {
+        piece.counts.score >= self.thresholds.min_score
+            && piece.counts.query_bases as usize >= self.shortest_piece
+    }
+
+    /// Of an array that explains other alignments. It tells a shard how far back such an array may lie.
+    pub(super) fn longest_period(&self) -> usize {
+        self.longest_detour / 4
+    }
+
+    /// What a shard first looks at before its start, and after its end. With one block, going on for as long
+    /// as it takes costs nothing in advance.
+    pub(super) fn context(&self) -> [usize; 2] {
+        let bases = self.longest_detour + self.longest_period() + 2 * self.gaps.longest + self.chunk;
+        [bases, if self.layout.blocks.len() == 1 { usize::MAX } else { bases }]
     }
 }
 
@@ -185,8 +297,9 @@ fn too_mild(scores: Scores) -> String {
     )
 }
 
-fn default_steps(inputs: Inputs) -> Steps {
-    Steps::at_least((inputs.target.offsets().end as u64).div_ceil(MAX_DEFAULT_SAMPLES) as usize, 1)
+fn default_steps(inputs: Inputs, effort: Effort) -> Steps {
+    let fitting = (inputs.target.offsets().end as u64).div_ceil(MAX_DEFAULT_SAMPLES) as usize;
+    Steps::at_least(fitting.max(effort.target_step), 1)
 }
 
 /// The flank distance that chance hits stay within at `pass_rate`. It counts 1 for a transition and

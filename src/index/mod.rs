@@ -6,6 +6,7 @@
 //! occasions hold a second key. Callers look at the sequence anyway.
 
 mod build;
+mod key_set;
 mod table;
 
 use std::hint::select_unpredictable;
@@ -13,6 +14,8 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use anyhow::Result;
+
+pub use key_set::KeySet;
 
 use crate::simd::{HugeArray, Kernel, Level, Simd, prefetch};
 use table::Table;

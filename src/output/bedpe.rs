@@ -8,7 +8,9 @@ use crate::sequence::{Span, Strand};
 pub fn render(placed: &Placed, out: &mut Vec<u8>) {
     let strand = placed.pair.start.strand();
     let name = if strand == Strand::Forward { "direct" } else { "inverted" };
-    append_line([&placed.query, &placed.target], name, placed.pair.counts, strand, out);
+    let counts =
+        Counts { columns: placed.pair.counts.counted_columns(placed.identity), ..placed.pair.counts };
+    append_line([&placed.query, &placed.target], name, counts, strand, out);
 }
 
 pub fn append_line(copies: [&Span; 2], name: &str, counts: Counts, strand: Strand, out: &mut Vec<u8>) {

@@ -24,7 +24,7 @@ pub use mummer::MummerWriter;
 pub use occurrences::OccurrenceTable;
 pub use tandem::{RepeatFormat, RepeatWriter};
 
-use crate::extend::Pair;
+use crate::extend::{Identity, Pair};
 use crate::sequence::{Inputs, Span, offsets_of};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,7 +42,13 @@ impl PairFormat {
 
     /// Appends the lines of one pair to `out`.
     pub fn render(self, inputs: Inputs, pair: Pair, out: &mut Vec<u8>) {
+        self.render_with(Identity::PerColumn, inputs, pair, out);
+    }
+
+    /// As [`Self::render`], for a search that was held to this kind of `identity`.
+    pub fn render_with(self, identity: Identity, inputs: Inputs, pair: Pair, out: &mut Vec<u8>) {
         let placed = Placed {
+            identity,
             inputs,
             pair,
             query: inputs.query.span(offsets_of(pair.query_sites())),
@@ -59,6 +65,7 @@ impl PairFormat {
 
 /// A pair, with its copies in the coordinates of their records.
 struct Placed<'a> {
+    identity: Identity,
     inputs: Inputs<'a>,
     pair: Pair<'a>,
     query: Span<'a>,

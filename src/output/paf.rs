@@ -2,7 +2,7 @@
 
 use super::Placed;
 use super::fields::{append, append_columns};
-use crate::extend::Run;
+use crate::extend::{Identity, Run};
 use crate::sequence::Strand;
 
 /// The mapping quality that means "not computed".
@@ -27,6 +27,10 @@ pub fn render(placed: &Placed, out: &mut Vec<u8>) {
     match strand {
         Strand::Forward => append_cigar(pair.runs.iter(), out),
         Strand::Reverse => append_cigar(pair.runs.iter().rev(), out),
+    }
+    if placed.identity == Identity::GapCompressed {
+        let divergence = 1.0 - counts.matches as f64 / counts.counted_columns(placed.identity) as f64;
+        append!(out, format!("\tde:f:{divergence:.4}").as_str());
     }
     out.push(b'\n');
 }

@@ -1,6 +1,7 @@
 //! Spreading work over threads, jobs and a limited memory without changing its result.
 
 mod budget;
+mod context;
 mod crowded;
 mod ordered;
 mod progress;
@@ -11,6 +12,7 @@ mod spill;
 use std::ops::Range;
 
 pub use budget::{Allowance, Budget, Demand, Size, TooLittle};
+pub use context::with_context;
 pub use crowded::{Crowded, search_in_chunks};
 pub use ordered::{ITEMS_PER_THREAD, map_in_order, map_in_order_until};
 pub use progress::{Progress, Stage};

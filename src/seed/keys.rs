@@ -41,7 +41,7 @@ pub struct SeedKeys<'a> {
 
 impl<'a> SeedKeys<'a> {
     pub fn new(genome: &'a Genome, pattern: Pattern, step: usize, skip_lowercase: bool) -> Self {
-        let pivots = pivots(&genome.seedable_runs(skip_lowercase), pattern.reach());
+        let pivots = genome.pivots(skip_lowercase, pattern.reach());
         Self {
             bases: genome.bases(),
             pattern,

@@ -115,6 +115,18 @@ impl Genome {
         if skip_lowercase { known.without(&self.lowercase) } else { known }
     }
 
+    /// Where a seed may lie that reaches so far each way. On a circle that is in the middle turn.
+    pub fn pivots(&self, skip_lowercase: bool, reach: usize) -> Runs {
+        let seedable = self.seedable_runs(skip_lowercase);
+        let pivots: Runs =
+            seedable.iter().map(|run| run.start + reach..run.end.saturating_sub(reach)).collect();
+        if self.is_unrolled {
+            self.middle_turns().flat_map(|turn| pivots.within(turn)).collect()
+        } else {
+            pivots
+        }
+    }
+
     /// `offsets` is not empty and lies in one record. On a circle the span starts within the record's
     /// length, and may end beyond it.
     pub fn span(&self, offsets: Range<usize>) -> Span<'_> {

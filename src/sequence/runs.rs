@@ -14,6 +14,14 @@ impl Runs {
         std::iter::once(range).collect()
     }
 
+    /// Of ranges in any order.
+    pub fn union(ranges: impl Iterator<Item = Range<usize>>) -> Self {
+        let (mut ranges, mut runs) = (Vec::from_iter(ranges), Self::default());
+        ranges.sort_unstable_by_key(|range| range.start);
+        ranges.into_iter().for_each(|range| runs.push(range));
+        runs
+    }
+
     /// Adds a range that starts no earlier than the last, and merges the two if they touch.
     pub fn push(&mut self, range: Range<usize>) {
         match self.0.last_mut() {
@@ -50,6 +58,10 @@ impl Runs {
 
     pub fn total(&self) -> usize {
         self.iter().map(|run| run.len()).sum()
+    }
+
+    pub fn contains(&self, offset: usize) -> bool {
+        self.free_after(offset) == 0
     }
 
     /// How many offsets from `offset` on lie in no run.

@@ -7,7 +7,8 @@ use std::ops::Range;
 use super::Plan;
 use super::columns::Columns;
 use crate::exact::Diagonal;
-use crate::find::parts::Thresholds;
+use crate::extend::Identity;
+use crate::find::thresholds::Thresholds;
 
 impl Plan {
     pub(super) fn select(&self, diagonal: &Diagonal, island: Range<i64>) -> Vec<Range<i64>> {
@@ -26,6 +27,7 @@ impl Plan {
             min_length: 0,
             min_matches: min_length - self.bounds.mismatches(min_length),
             min_identity: self.bounds.min_identity,
+            identity: Identity::PerColumn,
             max_edits: None,
             min_score: i64::MIN,
         };

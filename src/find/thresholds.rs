@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::extend::{Alignment, Cell, Counts, Op, Run, Scores};
+use crate::extend::{Alignment, Cell, Counts, Identity, Op, Run, Scores};
 
 /// Identity is compared in whole numbers, with this many to a percent, so that 70% is exactly 70%.
 const UNITS_PER_PERCENT: i64 = 10_000;
@@ -21,16 +21,19 @@ pub struct Thresholds {
     pub min_matches: usize,
     /// Percent.
     pub min_identity: f64,
+    pub identity: Identity,
     pub max_edits: Option<usize>,
     pub min_score: i64,
 }
 
 impl Thresholds {
     pub fn admit(&self, counts: Counts) -> bool {
-        self.is_large_enough(counts)
-            && counts.score >= self.min_score
-            && self.surplus(counts) >= 0
-            && self.has_few_edits(counts)
+        self.is_large_enough(counts) && counts.score >= self.min_score && self.is_close_enough(counts)
+    }
+
+    /// The thresholds that a longer alignment can fail.
+    pub fn is_close_enough(&self, counts: Counts) -> bool {
+        self.surplus(counts) >= 0 && self.has_few_edits(counts)
     }
 
     fn is_large_enough(&self, counts: Counts) -> bool {
@@ -44,7 +47,8 @@ impl Thresholds {
 
     /// Matches beyond those that the identity needs. It adds up along an alignment.
     fn surplus(&self, counts: Counts) -> i64 {
-        counts.matches * WHOLE_IDENTITY - counts.columns * identity_units(self.min_identity)
+        counts.matches * WHOLE_IDENTITY
+            - counts.counted_columns(self.identity) * identity_units(self.min_identity)
     }
 
     /// Appends `alignment` to `pairs` if it passes, and otherwise those of its parts that do.
@@ -188,7 +192,7 @@ mod tests {
                 cigar.push([Op::Transition, Op::Transversion, Op::Insertion, Op::Deletion][edit], edits);
                 cigar.push(Op::Match, matches);
             }
-            let thresholds = Thresholds { min_length, min_matches: 0, min_identity: min_identity.into(), max_edits, min_score: i64::MIN };
+            let thresholds = Thresholds { min_length, min_matches: 0, min_identity: min_identity.into(), identity: Identity::PerColumn, max_edits, min_score: i64::MIN };
             let passes = |runs: &[Run]| {
                 let counts = Counts::of(runs, &SCORES);
                 runs[0].op == Op::Match && runs[runs.len() - 1].op == Op::Match
