@@ -5,8 +5,10 @@ use std::borrow::Cow;
 use clap::Args;
 use serde_json::json;
 
+use super::memory::MemoryFlag;
 use super::report::Reporter;
-use crate::sequence::Genome;
+use crate::run::Budget;
+use crate::sequence::{Genome, TURNS};
 
 #[derive(Args, Clone, Copy)]
 pub struct CircularFlag {
@@ -17,6 +19,14 @@ pub struct CircularFlag {
 }
 
 impl CircularFlag {
+    /// Unrolled genomes are held beside those that were read.
+    pub fn budget(self, memory: MemoryFlag, genomes: &[Genome]) -> Budget {
+        let unrolled =
+            if self.circular { TURNS * genomes.iter().map(Genome::bytes).sum::<usize>() } else { 0 };
+        let budget = memory.budget(genomes);
+        Budget { held: budget.held + unrolled, ..budget }
+    }
+
     /// The genomes to search.
     pub fn apply<'a>(self, genomes: &'a [Genome], reporter: &Reporter) -> Cow<'a, [Genome]> {
         if !self.circular {

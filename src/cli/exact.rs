@@ -16,7 +16,7 @@ use crate::exact::{MIN_LENGTH, Match, Options, Overrides, Plan, exact};
 use crate::output::{MummerWriter, Output, PairFormat};
 use crate::run::Shard;
 use crate::seed::Steps;
-use crate::sequence::{Genome, Inputs, Runs};
+use crate::sequence::{Inputs, Runs};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -87,8 +87,8 @@ pub fn run(flags: Flags) -> Result<()> {
     options.overrides.check(options.min_length).map_err(usage_error)?;
     flags.common.run(flags.memory, &flags.inputs.paths()?, |genomes, output, reporter| {
         let format = flags.common.format(flags.format, reporter);
-        let (genomes, mut budget) = (&*flags.circular.apply(genomes, reporter), flags.memory.budget(genomes));
-        budget.held += genomes.iter().filter(|genome| genome.is_unrolled()).map(Genome::bytes).sum::<usize>();
+        let (budget, genomes) =
+            (flags.circular.budget(flags.memory, genomes), flags.circular.apply(genomes, reporter));
         let inputs = Inputs::new(&genomes[0], genomes.get(1));
         let plan = Plan::new(inputs, options, budget)?;
         describe_plan(&plan, reporter);

@@ -26,9 +26,7 @@ use guaranteed::GuaranteedFlag;
 const EXAMPLES: &str = "\
 Examples:
   refrain find genome.fa -o repeats.paf
-  refrain find genome.fa --preset duplications -f bedpe
-  refrain find reference.fa assembly.fa --best
-  refrain find human.fa mouse.fa --preset sensitive -f maf";
+  refrain find reference.fa assembly.fa --best -f maf";
 
 /// No list of seeds is longer; a genome given by mistake is.
 const MAX_SEED_FILE: usize = 1 << 16;
@@ -156,8 +154,9 @@ pub fn run(flags: Flags) -> Result<()> {
             FormatFlag::Text => PairFormat::Text,
         };
         let genomes = &flags.common.read(flags.memory, &paths, reporter)?;
-        let genomes = &*flags.circular.apply(genomes, reporter);
-        let (inputs, budget) = (Inputs::new(&genomes[0], genomes.get(1)), flags.memory.budget(genomes));
+        let (budget, genomes) =
+            (flags.circular.budget(flags.memory, genomes), flags.circular.apply(genomes, reporter));
+        let inputs = Inputs::new(&genomes[0], genomes.get(1));
         let shard = flags.shard.announce(reporter);
         let (starts, progress) = (shard.offsets(inputs.query), &reporter.progress);
         // The header waits until the plan is accepted, so that a refusal writes nothing.

@@ -305,6 +305,18 @@ mod tests {
         }
 
         #[test]
+        fn skipping_exact_matches_loses_nothing(seed: u64, lengths in prop::collection::vec(0..350_usize, 1..5)) {
+            let (mut dna, mut a, mut b) = (Dna::new(seed), Vec::new(), Vec::new());
+            for length in lengths {
+                let (shared, changed) = (dna.random(length), dna.random(12));
+                a.extend([shared.clone(), dna.mutated(&changed, 40)].concat());
+                b.extend([shared, changed].concat());
+            }
+            let cigar = extend(Level::best(), SCORES, 120, &a, &b);
+            prop_assert_eq!(Counts::of(&cigar, &SCORES).score, best_extension_score(&a, &b, &SCORES));
+        }
+
+        #[test]
         fn every_level_gives_the_same_path(seed: u64, percent in 0..60_u32, xdrop in 0..3000, sizes in [1..=127, 1..=127, 0..=127, 0..=127, 1..=127]) {
             let [matched, mismatch, transition, gap_open, gap_extend] = sizes;
             let scores = Scores { matched, mismatch, transition, gap_open, gap_extend };

@@ -51,7 +51,7 @@ const SECOND_LOOK_IDENTITY: f64 = 70.0;
 
 /// Copies side by side that get all their pairs, if nothing is thinned. The pairs of a satellite would
 /// fill a disk.
-const ARRAY_COPIES: usize = 100;
+const ARRAY_COPIES: usize = 60;
 
 /// With `--best`, a stretch is aligned with so many relatives before their scores decide.
 const RIVALS: usize = 8;

@@ -205,3 +205,37 @@ impl<'a> Suffixes<'a> {
         })
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Mutex;
+
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::{cases, genome, repetitive_records};
+
+    proptest! {
+        #![proptest_config(cases(32))]
+        #[test]
+        fn groups_are_the_motif_s_places_that_begin_alike(seed: u64, max_bytes in 300..3000_usize) {
+            let genome = genome(&repetitive_records(seed, 4, 1));
+            let start = |site: Site| genome.letters(site..site + GROUP_BASES as Site);
+            let has_motif = |site: &Site| start(*site).iter().zip(MOTIF).all(|(base, wanted)| b"CT".contains(base) == wanted);
+            let pivots = genome.pivots(false, KEY_BASES - 1);
+            let mut sites: Vec<Site> = pivots.iter().flatten().flat_map(|at| [at as Site, !(at as Site)]).filter(has_motif).collect();
+            sites.sort_by_key(|&site| (start(site), site));
+            let expected: Vec<Vec<Site>> = sites.chunk_by(|&a, &b| start(a) == start(b)).map(Vec::from).collect();
+
+            let groups = Mutex::new(Vec::new());
+            Suffixes::new(Inputs::new(&genome, None), false).for_each_part(max_bytes, |part| {
+                let sites = |group: &[Suffix]| group.iter().map(|suffix| suffix.site()).collect::<Vec<_>>();
+                groups.lock().unwrap().extend(Suffix::groups(part).map(sites));
+            }).unwrap();
+            let mut groups = groups.into_inner().unwrap();
+            groups.iter_mut().for_each(|group| group.sort());
+            groups.sort_by_key(|group| start(group[0]));
+            prop_assert_eq!(groups, expected);
+        }
+    }
+}

@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use super::{Genome, GenomeBuilder};
 
-const TURNS: usize = 3;
+pub const TURNS: usize = 3;
 
 impl Genome {
     pub fn unrolled(&self) -> Self {

@@ -16,6 +16,7 @@ mod region;
 mod runs;
 
 pub use builder::GenomeBuilder;
+pub use circle::TURNS;
 pub use genome::{Genome, Position, Span};
 pub use names::{Located, Names};
 pub use packed::{Differences, Packed, WORD, Word, low_bits};

@@ -103,3 +103,50 @@ fn every_preset_finds_the_real_duplications_the_same_way_everywhere() {
         assert!(table(&output).iter().any(|line| line[10].parse::<usize>().unwrap() >= least), "{preset}");
     }
 }
+
+/// Two copies of 4,000 bases, of which the second has 600 more in its middle. Ns fix the ends.
+fn duplication() -> [Vec<u8>; 2] {
+    let mut dna = Dna::new(3);
+    let [left, right] = [(); 2].map(|()| dna.random(2000));
+    [&[][..], &[b'N'; 600]].map(|inserted| [&[b'N'; 50][..], &left, inserted, &right, &[b'N'; 50]].concat())
+}
+
+#[test]
+fn a_long_indel_is_chained_and_counts_once_only_for_duplications() {
+    let [a, b] = duplication();
+    let folder = Folder::with(&[("in.fa", &fasta(&[("a", &a), ("b", &b)]))]);
+    let line =
+        "a\t4100\t50\t4050\t+\tb\t4700\t50\t4650\t4000\t4600\t255\tNM:i:600\tAS:i:7483\tcg:Z:2000=600D2000=";
+    assert_eq!(folder.output("find in.fa"), format!("{line}\n"));
+    assert_eq!(folder.output("find in.fa --max-gap 600"), format!("{line}\n"));
+    assert_eq!(folder.output("find in.fa --preset duplications"), format!("{line}\tde:f:0.0002\n"));
+    assert_eq!(table(&folder.output("find in.fa --preset duplications -f bedpe"))[0][7], "99.97");
+    for flags in ["--max-gap 0", "--max-gap 599", "--min-identity 90"] {
+        assert_eq!(folder.output(&format!("find in.fa {flags}")).lines().count(), 2, "{flags}");
+    }
+}
+
+#[test]
+fn best_keeps_one_line_for_each_stretch_of_the_query() {
+    let [a, b] = duplication();
+    let folder =
+        Folder::with(&[("t.fa", &fasta(&[("far", &b), ("near", &a)])), ("q.fa", &fasta(&[("q", &a)]))]);
+    assert_eq!(folder.output("find t.fa q.fa").lines().count(), 2);
+    let best = folder.output("find t.fa q.fa --best");
+    assert_eq!(table(&best).iter().map(|line| line[5]).collect::<Vec<_>>(), ["near"]);
+    folder.refuses("find t.fa --best", 2, &["QUERY"]);
+    folder.refuses("find t.fa q.fa --best --preset duplications", 2, &["drop one"]);
+}
+
+#[test]
+fn a_pair_across_the_origin_ends_beyond_the_length() {
+    let mut dna = Dna::new(4);
+    let (copy, unknown) = (dna.random(160), [b'N'; 60]);
+    let circle = [&copy[80..], &unknown, &dna.random(860), &unknown, &copy, &unknown, &copy[..80]].concat();
+    let folder = Folder::with(&[("in.fa", &fasta(&[("c", &circle)]))]);
+    assert_eq!(folder.output("find in.fa"), "");
+    assert_eq!(
+        folder.output("find in.fa --circular -f bedpe"),
+        "c\t1060\t1220\tc\t1280\t1440\tdirect\t100.00\t+\t+\n"
+    );
+}
