@@ -12,7 +12,7 @@ use super::anchor::Anchor;
 use super::arrays::recurs;
 use super::windows::{Hits, WINDOW, Windows};
 use crate::extend::Cell;
-use crate::index::{Chains, Index, KeySet, Keys, Link, Order};
+use crate::index::{Chains, Index, KeySet, Keys, Link, NO_KEY, Order};
 use crate::run::chunks;
 use crate::seed::{SeedKeys, samples_in};
 use crate::sequence::{Inputs, Packed, Runs, Site, Strand, WORD};
@@ -47,19 +47,36 @@ impl Lookup<'_> {
     }
 }
 
+/// The stretches of the query whose seeds are looked up.
+pub struct Sought {
+    pub stretches: Runs,
+    /// Those of them where every other position is enough. Only if every position is a sample.
+    pub sparse: Runs,
+}
+
+impl Sought {
+    pub fn densely(stretches: Runs) -> Self {
+        Self { stretches, sparse: Runs::default() }
+    }
+}
+
 /// An index of one block of the target for each seed.
 pub struct SeedIndex<'a> {
     inputs: Inputs<'a>,
     plan: &'a Plan,
     /// Samples of the target.
     pub block: Range<usize>,
-    /// The stretches of the query that are looked up.
-    sought: &'a Runs,
+    sought: &'a Sought,
     lookups: Vec<Lookup<'a>>,
 }
 
 impl<'a> SeedIndex<'a> {
-    pub fn build(inputs: Inputs<'a>, plan: &'a Plan, block: Range<usize>, sought: &'a Runs) -> Result<Self> {
+    pub fn build(
+        inputs: Inputs<'a>,
+        plan: &'a Plan,
+        block: Range<usize>,
+        sought: &'a Sought,
+    ) -> Result<Self> {
         let is_chained = plan.layout.query_is_chained;
         // If only later copies count, a probe must meet those first.
         let order = if plan.seeks_later_copies && !is_chained { Order::Descending } else { Order::Ascending };
@@ -70,8 +87,8 @@ impl<'a> SeedIndex<'a> {
                 return Ok(Lookup::Chained(Chains::build(&keys, order)?));
             }
             let query_keys = SeedKeys::new(inputs.query, pattern, plan.steps.query, plan.skip_lowercase);
-            let index = if SPARSE_PROBES * sought.total() < block.len() {
-                let probes = sought.iter().map(|run| samples_in(run, plan.steps.query));
+            let index = if SPARSE_PROBES * sought.stretches.total() < block.len() {
+                let probes = sought.stretches.iter().map(|run| samples_in(run, plan.steps.query));
                 Index::build(&KeySet::of(&query_keys, probes.collect()).filter(&keys), order)?
             } else {
                 Index::build(&keys, order)?
@@ -154,13 +171,13 @@ impl<'a> Scanner<'a> {
         let last =
             if plan.seeks_later_copies { batch.end.min(block.end * plan.steps.target) } else { batch.end };
         self.batch = batch;
-        for run in sought.within(self.batch.start..last).filter(|run| !run.is_empty()) {
+        for run in sought.stretches.within(self.batch.start..last).filter(|run| !run.is_empty()) {
             self.add_walkers(samples_in(run, plan.steps.query));
         }
     }
 
     fn add_walkers(&mut self, samples: Range<usize>) {
-        let SeedIndex { plan, ref block, ref lookups, .. } = *self.index;
+        let SeedIndex { plan, ref block, ref lookups, sought, .. } = *self.index;
         // A position that is itself in a chain needs no probe: the chain leads on to the later copies.
         let first_chained = if plan.layout.query_is_chained { block.start } else { usize::MAX };
         let first_chained = first_chained.clamp(samples.start, samples.end);
@@ -168,6 +185,11 @@ impl<'a> Scanner<'a> {
             self.heads.clear();
             if let Lookup::Probed(index, keys) = lookup {
                 keys.fill(samples.start..first_chained, &mut self.hashes);
+                for run in sought.sparse.within(samples.start..first_chained) {
+                    (run.start | 1..run.end)
+                        .step_by(2)
+                        .for_each(|odd| self.hashes[odd - samples.start] = NO_KEY);
+                }
                 index.probe(&self.hashes, &mut self.heads);
             }
             let (chains, mut count) = (lookup.chains(), walkers.len());

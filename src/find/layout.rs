@@ -16,8 +16,8 @@ const BYTES_PER_THREAD: usize = 32_000_000;
 /// Pairs that may wait in memory, with a limit and without.
 const BACKLOG_BYTES: (usize, usize) = (4_000_000, 1_000_000_000);
 
-/// For the target's picks the query is sampled down to the target's size, or to this if that is more.
-const MIN_SWAPPED_SAMPLES: usize = 1 << 26;
+/// For the target's picks the query is sampled down to half the target's size, or to this if that is more.
+const MIN_SWAPPED_SAMPLES: usize = 1 << 25;
 
 /// A sparse index of this size is not cut into blocks to save memory.
 const SMALL_INDEX_BYTES: usize = 32_000_000;
@@ -72,7 +72,7 @@ impl Layout {
         let thrifty =
             if needs.later_copies { bytes(samples, chains_alone).max(SMALL_INDEX_BYTES) } else { usize::MAX };
 
-        let swapped_samples = query_end.min(target_end.max(MIN_SWAPPED_SAMPLES)).div_ceil(step);
+        let swapped_samples = query_end.min((target_end / 2).max(MIN_SWAPPED_SAMPLES)).div_ceil(step);
         let mut besides =
             if needs.swapped_index { bytes(swapped_samples, Index::BYTES_PER_SAMPLE) } else { 0 };
         if needs.relatives {

@@ -10,7 +10,7 @@ use std::ops::Range;
 use anyhow::Result;
 
 use super::anchor::{Anchor, Reason};
-use super::hits::{Scanner, SeedIndex};
+use super::hits::{Scanner, SeedIndex, Sought};
 use super::pieces::Pieces;
 use super::relatives::Relatives;
 use super::{Plan, Selection};
@@ -25,8 +25,8 @@ pub struct Picks<'a> {
     of_query: Option<Relatives<'a>>,
     /// Ordered by their place in the query.
     of_target: Vec<Anchor>,
-    /// The stretches of the query whose seeds are still to be looked up.
-    pub sought: Runs,
+    /// What is left for the seeds.
+    pub sought: Sought,
 }
 
 impl<'a> Picks<'a> {
@@ -34,18 +34,25 @@ impl<'a> Picks<'a> {
     pub const BYTES_PER_BASE: f64 = size_of::<Anchor>() as f64 / 128.0 + Relatives::BYTES_PER_BASE;
 
     pub fn new(inputs: Inputs<'a>, plan: &'a Plan, progress: &Progress) -> Result<Self> {
-        let mut picks =
-            Self { plan, of_query: None, of_target: Vec::new(), sought: Runs::of(inputs.query.offsets()) };
+        let mut picks = Self {
+            plan,
+            of_query: None,
+            of_target: Vec::new(),
+            sought: Sought::densely(Runs::of(inputs.query.offsets())),
+        };
         if !plan.layout.seeks_relatives {
             return Ok(picks);
         }
         progress.begin("finding close relatives", 0);
         let (of_query, of_target) = Relatives::find(inputs, plan)?;
         if let Selection::Best { .. } = plan.selection {
-            picks.sought = of_query.unsettled();
+            picks.sought = Sought::densely(of_query.unsettled());
         } else if inputs.is_self_comparison() || matches!(plan.selection, Selection::Thinned { .. }) {
             let relatives = of_target.as_ref().unwrap_or(&of_query);
             picks.of_target = anchors_from_target(inputs, plan, relatives, progress)?;
+        }
+        if plan.eases_settled {
+            picks.sought.sparse = picks.sought.stretches.without(&of_query.unsettled());
         }
         picks.of_query = of_target.map(|_| of_query);
         Ok(picks)
@@ -68,7 +75,7 @@ fn anchors_from_target(
     let (swapped, search) = (inputs.swapped(), plan.for_target());
     progress.begin("scanning the target", inputs.target.offsets().len());
     // Within one input every copy is also a query, and so finds some partner by its own seeds.
-    let sought = (!inputs.is_self_comparison()).then(|| relatives.unsettled());
+    let sought = (!inputs.is_self_comparison()).then(|| Sought::densely(relatives.unsettled()));
     let samples = 0..inputs.query.offsets().end.div_ceil(search.steps.target);
     let index =
         sought.as_ref().map(|sought| SeedIndex::build(swapped, &search, samples, sought)).transpose()?;

@@ -29,6 +29,9 @@ const STRIDE_GROWTH: usize = 8;
 /// Anchors are ordered by merit within tiles of the query, so that what they read and write stays in the cache.
 const TILE: Site = 1 << 14;
 
+/// The share of a match's score that a mean column has between nearly identical copies, of 98% or so.
+const SETTLED_QUALITY: f64 = 0.95;
+
 enum Slot {
     Piece(Alignment),
     JoinedTo(usize),
@@ -67,7 +70,7 @@ impl<'a> Pieces<'a> {
                 self.coverage.prefetch(soon.query, later.cell.query);
                 self.inputs.target.bases().prefetch(soon.target_offset() - WORD);
             }
-            if self.is_chance(anchor) || self.is_redundant(anchor) {
+            if self.is_redundant(anchor) || self.is_chance(anchor) {
                 continue;
             }
             match self.extend_anchor(anchor, &reach) {
@@ -120,7 +123,11 @@ impl<'a> Pieces<'a> {
         let (plan, depth) = (self.plan, self.coverage.depth(anchor.cell.query));
         let (quality, covering) = (anchor.quality(), f64::from(depth.best_quality));
         let has_enough = match anchor.reason {
-            Reason::Tandem | Reason::Picked | Reason::Rare => false,
+            Reason::Tandem | Reason::Picked => false,
+            Reason::Rare => {
+                let is_settled = covering > SETTLED_QUALITY * f64::from(plan.scheme.scores.matched);
+                plan.eases_settled && is_settled && i64::from(anchor.score) < plan.sure_score
+            }
             Reason::Closest => depth.pairs as usize >= plan.relatives,
             Reason::Thinned => {
                 depth.pairs as usize >= plan.partners || plan.is_much_closer(covering, quality)

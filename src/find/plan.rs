@@ -64,6 +64,10 @@ pub struct Plan {
     pub skip_lowercase: bool,
     /// Within one input, whether a stretch ignores the copies before it.
     pub(super) seeks_later_copies: bool,
+    /// Between two large inputs, whether a stretch with a nearly identical partner looks up only every other
+    /// seed, and extends no weak hit. Between haplotypes that is every stretch, and its old copies would take
+    /// most of the time.
+    pub(super) eases_settled: bool,
     /// For each seed, the greatest flank distance that passes.
     pub(super) flank_limits: Vec<u32>,
     pub(super) filter_xdrop: i32,
@@ -175,6 +179,11 @@ impl Plan {
             strands: options.strands,
             skip_lowercase: options.skip_lowercase,
             seeks_later_copies: needs.later_copies,
+            eases_settled: needs.swapped_index
+                && options.seeds.is_none()
+                && options.steps.is_none()
+                && steps == Steps::EVERY_BASE
+                && space.query_bases > effort.two_seeds_up_to,
             flank_limits: seeds
                 .patterns()
                 .iter()

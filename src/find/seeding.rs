@@ -10,10 +10,10 @@ use rustc_hash::FxHashMap;
 
 use super::Plan;
 use super::anchor::Anchor;
-use super::hits::{Scanner, SeedIndex};
+use super::hits::{Scanner, SeedIndex, Sought};
 use super::windows::Hits;
 use crate::run::{Progress, Spill, map_in_order};
-use crate::sequence::{Inputs, Runs};
+use crate::sequence::Inputs;
 
 /// The anchors of the blocks so far.
 #[derive(Default)]
@@ -58,13 +58,13 @@ impl<'a> Seeds<'a> {
 pub struct Seeding<'a> {
     inputs: Inputs<'a>,
     plan: &'a Plan,
-    sought: &'a Runs,
+    sought: &'a Sought,
     /// Kept between calls, which spares building it again if there is only one.
     index: Option<SeedIndex<'a>>,
 }
 
 impl<'a> Seeding<'a> {
-    pub fn new(inputs: Inputs<'a>, plan: &'a Plan, sought: &'a Runs) -> Self {
+    pub fn new(inputs: Inputs<'a>, plan: &'a Plan, sought: &'a Sought) -> Self {
         Self { inputs, plan, sought, index: None }
     }
 
