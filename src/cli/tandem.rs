@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
-use clap::{Args, ValueEnum};
+use clap::{ArgAction, Args, ValueEnum};
 use serde_json::{Value, json};
 
 use super::circular::CircularFlag;
@@ -16,12 +16,12 @@ use super::shard::ShardFlag;
 use super::usage_error;
 use crate::output::{RepeatFormat, RepeatWriter};
 use crate::sequence::Genome;
-use crate::tandem::{Model, Options, Tally, perfect_score, tandem};
+use crate::tandem::{Census, Model, Options, Tally, perfect_score, tandem};
 
 const EXAMPLES: &str = "\
 Examples:
   refrain tandem genome.fa -o arrays.bed
-  refrain tandem locus.fa --model columns -k 2 --min-length 30 -f text";
+  refrain tandem genome.fa --model perfect --min-copies 10,6,5,5,5,5 --canonical -o ssr.gff3";
 
 /// A shorter array may have too few matches for a seed.
 const SHORTEST_SURE_ARRAY: usize = 20;
@@ -37,32 +37,34 @@ pub struct Flags {
     #[arg(long, value_enum, default_value = "arrays", help_heading = "What to report")]
     model: ModelFlag,
 
-    /// Most error columns (columns), mismatches (hamming) or edits (edit) [default: 2]
+    /// Maximum number of error columns (columns), mismatches (hamming) or edits (edit) [default: 2]
     #[arg(short = 'k', long, value_name = "N", value_parser = clap::value_parser!(u8).range(0..=Options::MAX_ERRORS as i64), help_heading = "What to report")]
     max_errors: Option<u8>,
 
-    /// Least length of one copy [default: 1]
+    /// Minimum length of one copy [default: 1]
     #[arg(long, value_name = "N", help_heading = "What to report")]
     min_period: Option<NonZeroUsize>,
 
-    /// Most length of one copy, up to 100000 [default: 2000; perfect has no limit]
+    /// Maximum length of one copy, up to 100000 [default: 2000, and 10000 within a satellite; perfect has
+    /// no limit]
     #[arg(long, value_name = "N", help_heading = "What to report")]
     max_period: Option<NonZeroUsize>,
 
-    /// Least length of the whole repeat [default: no limit]
+    /// Minimum length of the whole repeat [default: no limit]
     #[arg(short = 'l', long, value_name = "N", help_heading = "What to report")]
     min_length: Option<NonZeroUsize>,
 
-    /// Least copy number, which may have decimals [default: 1.8 for arrays]
-    #[arg(long, value_name = "N", value_parser = parse_copies, help_heading = "What to report")]
-    min_copies: Option<f64>,
+    /// Minimum copy number, which may have decimals. A list such as 10,6,5,5,5,5 has one for each period
+    /// from 1, and ends the periods there [default: 1.8 for arrays]
+    #[arg(long, value_name = "N[,N...]", value_parser = parse_copies, value_delimiter = ',', action = ArgAction::Set, help_heading = "What to report")]
+    min_copies: Option<Vec<f64>>,
 
-    /// Least identity: of an array with its consensus; in the exact models, the share of a period
+    /// Minimum identity: of an array, or else of its parts, with the consensus; in the exact models, the share of a period
     /// that is free of errors, which caps k [default: 70 for columns, else no limit]
     #[arg(long, value_name = "PERCENT", value_parser = parse_percent, help_heading = "What to report")]
     min_identity: Option<f64>,
 
-    /// Least score, at 2 for each matching base [default: for arrays 50, or twice --min-length if
+    /// Minimum score, at 2 for each matching base [default: for arrays 50, or twice --min-length if
     /// that is less]
     #[arg(long, value_name = "N", help_heading = "What to report")]
     min_score: Option<u32>,
@@ -70,6 +72,10 @@ pub struct Flags {
     /// Overrides the output's extension [default: bed]
     #[arg(short, long, value_enum, help_heading = "Output")]
     format: Option<FormatFlag>,
+
+    /// Write each motif as its alphabetically first rotation on either strand: AG for GA, CT and TC
+    #[arg(long, help_heading = "Output")]
+    canonical: bool,
 
     #[command(flatten)]
     circular: CircularFlag,
@@ -103,8 +109,10 @@ enum FormatFlag {
     Bed,
     #[value(alias = "gff")]
     Gff3,
-    #[value(alias = "dat")]
+    /// As trf -ngs writes
     Trf,
+    /// As trf -d writes
+    Dat,
     #[value(alias = "txt")]
     Text,
 }
@@ -116,6 +124,12 @@ pub fn run(flags: Flags) -> Result<()> {
             FormatFlag::Bed => RepeatFormat::Bed,
             FormatFlag::Gff3 => RepeatFormat::Gff3,
             FormatFlag::Trf => RepeatFormat::Trf,
+            FormatFlag::Dat if flags.format.is_none() => {
+                reporter
+                    .note("a .dat file gets the layout of trf -ngs; add -f dat for that of TRF's .dat files");
+                RepeatFormat::Trf
+            }
+            FormatFlag::Dat => RepeatFormat::Dat,
             FormatFlag::Text => RepeatFormat::Text,
         };
         let (input, searched) = (&genomes[0], flags.circular.apply(genomes, reporter));
@@ -126,7 +140,9 @@ pub fn run(flags: Flags) -> Result<()> {
         // The unrolled records, and the one that is being searched: its letters, and itself turned.
         budget.held += if genome.is_unrolled() { 4 * genome.bytes() } else { 0 };
         let allowance = budget.allow_without_index(Options::BYTES_PER_THREAD)?;
-        let (shard, writer) = (flags.shard.announce(reporter), RepeatWriter::new(format, genome));
+        let (shard, writer) =
+            (flags.shard.announce(reporter), RepeatWriter::new(format, flags.canonical, &options, genome));
+        let mut census = Census::default();
         let summary = flags.memory.confine(allowance, reporter, || {
             if shard.is_first() {
                 writer.write_header(output)?;
@@ -136,11 +152,17 @@ pub fn run(flags: Flags) -> Result<()> {
                 &options,
                 same_bases(shard.offsets(input), input, genome),
                 &reporter.progress,
-                |starts, repeats| writer.write(starts, repeats, output),
+                |starts, repeats| {
+                    if flags.common.writes_summary() {
+                        repeats.iter().for_each(|repeat| census.add(genome, repeat));
+                    }
+                    writer.write(starts, repeats, output)
+                },
             )
         })?;
         reporter.record("parameters", parameters(&options));
-        reporter.record("results", json!({ "repeats": summary.repeats, "bases": summary.bases }));
+        reporter.record("results", counts(&summary));
+        reporter.record("results", describe_census(&census));
         Ok(describe_result(&summary, options.model, input.offsets().len()))
     })
 }
@@ -172,14 +194,30 @@ impl Flags {
         );
         let defaults = model.options();
         let min_length = self.min_length.map(NonZeroUsize::get);
-        let default_score =
-            min_length.map_or(defaults.min_score, |length| defaults.min_score.min(perfect_score(length)));
+        let by_period = self.min_copies.as_deref().filter(|list| list.len() > 1).unwrap_or_default();
+        let max_period =
+            self.max_period.map(NonZeroUsize::get).or((!by_period.is_empty()).then_some(by_period.len()));
+        ensure!(
+            by_period.is_empty()
+                || max_period.max(self.min_period.map(NonZeroUsize::get)) <= Some(by_period.len()),
+            usage_error(format!(
+                "--min-copies ends at period {}; list more, or ask for no longer periods",
+                by_period.len()
+            ))
+        );
+        // The default score must not hide what the other limits ask for.
+        let listed =
+            by_period.iter().zip(1..).map(|(copies, period)| (copies * f64::from(period)) as usize).min();
+        let default_score = min_length
+            .max(listed)
+            .map_or(defaults.min_score, |length| defaults.min_score.min(perfect_score(length)));
         let options = Options {
             max_errors: self.max_errors.map_or(defaults.max_errors, usize::from),
             min_period: self.min_period.map_or(defaults.min_period, NonZeroUsize::get),
-            max_period: self.max_period.map_or(defaults.max_period, NonZeroUsize::get),
+            max_period: max_period.unwrap_or(defaults.max_period),
+            max_unit: max_period.map_or(defaults.max_unit, |_| 0),
             min_length: min_length.unwrap_or(defaults.min_length),
-            min_copies: self.min_copies.unwrap_or(defaults.min_copies),
+            min_copies: self.min_copies.clone().unwrap_or(defaults.min_copies),
             min_identity: self.min_identity.unwrap_or(defaults.min_identity),
             min_score: self.min_score.map_or(default_score, i64::from),
             skip_lowercase: self.common.skip_lowercase,
@@ -231,26 +269,39 @@ fn parse_copies(text: &str) -> Result<f64> {
 }
 
 fn parameters(options: &Options) -> Value {
-    let Options {
-        max_errors, min_period, max_period, min_length, min_copies, min_identity, min_score, ..
-    } = *options;
+    let Options { max_errors, min_period, max_period, min_length, min_identity, min_score, .. } = *options;
+    let min_copies = if let [one] = options.min_copies[..] { json!(one) } else { json!(options.min_copies) };
     json!({
         "model": options.model.name(), "max_errors": max_errors, "min_period": min_period,
         "max_period": (max_period < usize::MAX).then_some(max_period), "min_length": min_length,
         "min_copies": min_copies, "min_identity": min_identity, "min_score": min_score.max(0),
+        "max_unit": (options.max_unit > 0).then_some(options.max_unit),
     })
 }
 
+fn counts(tally: &Tally) -> Value {
+    json!({ "repeats": tally.repeats, "bases": tally.bases })
+}
+
+fn describe_census(census: &Census) -> Value {
+    let periods =
+        (1..).zip(&census.by_period).map(|(period, tally): (usize, _)| (period.to_string(), counts(tally)));
+    let motifs = census.by_motif.iter().map(|(motif, tally)| (String::from_utf8_lossy(motif), counts(tally)));
+    json!({ "by_period": periods.collect::<Value>(), "by_motif": motifs.collect::<Value>() })
+}
+
 fn describe_options(options: &Options) -> String {
-    let Options { model, max_errors, max_period, min_length, min_copies, min_identity, min_score, .. } =
+    let Options { model, max_errors, max_period, max_unit, min_length, min_identity, min_score, .. } =
         *options;
+    let min_copies: Vec<String> = options.min_copies.iter().map(f64::to_string).collect();
     let longest = if max_period == usize::MAX { "up".to_owned() } else { format!("to {max_period}") };
     let parts = [
         Some(format!("model {}", model.name())),
         model.has_error_limit().then(|| format!("k = {max_errors}")),
         Some(format!("periods from {} {longest}", options.shortest_period())),
+        (max_unit > max_period).then(|| format!("or to {max_unit} in satellites")),
         (min_length > 0).then(|| format!("length at least {min_length}")),
-        (min_copies > 0.0).then(|| format!("at least {min_copies} copies")),
+        (options.min_copies[0] > 0.0).then(|| format!("at least {} copies", min_copies.join(","))),
         (min_identity > 0.0).then(|| format!("identity at least {min_identity}%")),
         (min_score > 0).then(|| format!("score at least {min_score}")),
     ];

@@ -13,6 +13,7 @@
 //! alone, so the results of adjacent ranges of offsets concatenate.
 
 mod arrays;
+mod census;
 mod exact;
 mod motif;
 mod options;
@@ -28,8 +29,10 @@ use std::ops::Range;
 
 use anyhow::Result;
 
+pub use census::Census;
+pub use motif::make_canonical;
 pub use options::{Model, Options};
-pub use repeat::{Repeat, Shape, perfect_score};
+pub use repeat::{Repeat, SCORES, Shape, perfect_score};
 pub use scan::{Grid, Hits};
 pub use stack::{Cell, GAP};
 pub use tally::Tally;

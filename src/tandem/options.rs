@@ -1,6 +1,7 @@
 //! What the user asks of `tandem`.
 
 use super::Repeat;
+use crate::sequence::Genome;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Model {
@@ -18,8 +19,11 @@ pub struct Options {
     pub max_errors: usize,
     pub min_period: usize,
     pub max_period: usize,
+    /// Within a satellite, `arrays` seeks units up to this period even if `max_period` is less.
+    pub max_unit: usize,
     pub min_length: usize,
-    pub min_copies: f64,
+    /// For each period from 1. The last holds for all longer ones.
+    pub min_copies: Vec<f64>,
     /// Percent. In the exact models it caps the errors of each period.
     pub min_identity: f64,
     pub min_score: i64,
@@ -30,6 +34,9 @@ pub struct Options {
 
 /// 25 bases without an error.
 const ARRAY_SCORE: i64 = 50;
+
+/// The longest units of human centromeres have some 6,000 bases.
+const MAX_UNIT: usize = 10_000;
 
 impl Model {
     pub fn name(self) -> &'static str {
@@ -46,8 +53,9 @@ impl Model {
             max_errors: 2,
             min_period: 1,
             max_period: 2000,
+            max_unit: 0,
             min_length: 0,
-            min_copies: 0.0,
+            min_copies: vec![0.0],
             min_identity: 0.0,
             min_score: i64::MIN,
             skip_lowercase: false,
@@ -56,7 +64,8 @@ impl Model {
         match self {
             Self::Arrays => Options {
                 max_errors: 0,
-                min_copies: Options::MIN_COPIES,
+                max_unit: MAX_UNIT,
+                min_copies: vec![Options::MIN_COPIES],
                 min_score: ARRAY_SCORE,
                 chunk: 1 << 19,
                 ..exact
@@ -71,6 +80,9 @@ impl Model {
 /// Keeps a limit that is met exactly from being lost to rounding.
 const ROUNDING: f64 = 1e-9;
 
+/// Identity is compared in whole numbers, with this many to a percent.
+const UNITS_PER_PERCENT: f64 = 1e6;
+
 impl Options {
     /// Chunks under way, the alignment of an array of some megabases, and the writer's blocks.
     pub const BYTES_PER_THREAD: usize = 32_000_000;
@@ -80,6 +92,12 @@ impl Options {
     /// Of an array.
     pub const MIN_COPIES: f64 = 1.8;
     pub const MAX_ERRORS: usize = 100;
+    pub const MICROSATELLITE_PERIOD: usize = 6;
+
+    /// Of any line.
+    pub fn longest_period(&self) -> usize {
+        self.max_period.max(self.max_unit)
+    }
 
     /// The errors that an exact model allows at `period`. It never falls as the period grows.
     pub fn error_budget(&self, period: usize) -> usize {
@@ -107,12 +125,23 @@ impl Options {
         if self.model == Model::Arrays { 10 } else { 2 * self.max_errors }
     }
 
+    pub(super) fn may_seed_at(&self, genome: &Genome, offset: usize) -> bool {
+        !self.skip_lowercase || genome.lowercase().free_after(offset) > 0
+    }
+
+    /// Matches beyond those that the minimum identity needs. It adds up along an alignment.
+    pub(super) fn surplus(&self, matches: i64, columns: i64) -> i64 {
+        let units = |percent: f64| (percent * UNITS_PER_PERCENT + 0.5) as i64;
+        matches * units(100.0) - columns * units(self.min_identity)
+    }
+
     pub(super) fn admits(&self, repeat: &Repeat) -> bool {
         let (matches, columns) = repeat.identity();
-        (self.min_period..=self.max_period).contains(&repeat.period)
+        let min_copies = self.min_copies[repeat.period.min(self.min_copies.len()) - 1];
+        (self.min_period..=self.longest_period()).contains(&repeat.period)
             && repeat.offsets.len() >= self.min_length
             && repeat.score() >= self.min_score
-            && repeat.unit_bases() as f64 + ROUNDING >= self.min_copies * repeat.period as f64
-            && 100.0 * matches as f64 + ROUNDING >= self.min_identity * columns as f64
+            && repeat.unit_bases() as f64 + ROUNDING >= min_copies * repeat.period as f64
+            && self.surplus(matches, columns) >= 0
     }
 }

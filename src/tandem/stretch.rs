@@ -56,6 +56,11 @@ impl<'a> Stretch<'a> {
         self.start..self.end
     }
 
+    /// What it has of `offsets`.
+    pub fn part(self, offsets: Range<usize>) -> Self {
+        Self { start: self.start.max(offsets.start), end: self.end.min(offsets.end), ..self }
+    }
+
     /// Its length, or a turn of its circle if that is less.
     pub fn longest_repeat(self) -> usize {
         self.offsets().len().min(self.genome.middle_turn_around(self.start).len())

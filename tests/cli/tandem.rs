@@ -41,6 +41,20 @@ fn trf_has_the_fields_of_ngs() {
 }
 
 #[test]
+fn dat_has_a_heading_for_each_record_and_needs_its_flag() {
+    let folder = with_array();
+    let dat = folder.output("tandem a.fa -f dat --max-period 500");
+    let heading = |name: &str| format!("\n\nSequence: {name}\n\n\n\nParameters: 2 5 7 80 10 50 500\n\n\n");
+    let line = "11 67 7 8.0 7 92 3 100 42 17 14 26 1.87 GATTACA GATTACAGATTACAGACTACAGATTACAGATTACAGATCTACAGATTACAGATTACA\n";
+    assert!(dat.ends_with(&[&heading("none"), &heading("chr;1"), line].concat()), "{dat}");
+    assert_eq!(dat.lines().position(|line| line.starts_with("Sequence:")), Some(8));
+    folder.shards_join("tandem a.fa -f dat", 3);
+
+    assert!(folder.run("tandem a.fa -o out.dat").stderr.contains("-f dat"));
+    assert_eq!(folder.read("out.dat"), folder.output("tandem a.fa -f trf").as_bytes());
+}
+
+#[test]
 fn trf_names_a_record_once_across_chunks_and_regions() {
     for line in [
         "tandem REAL --model perfect -l 30",
@@ -123,11 +137,50 @@ fn each_limit_holds_at_its_edge() {
         ("--max-period", "7", "6"),
         ("--min-length", "57", "58"),
         ("--min-copies", "8", "8.1"),
-        ("--min-identity", "96.4", "96.5"),
         ("--min-score", "100", "101"),
     ] {
         assert_eq!([kept, dropped].map(|limit| lines(format!("{flag} {limit}"))), [1, 0], "{flag}");
     }
+}
+
+#[test]
+fn an_array_below_the_identity_leaves_the_part_that_has_it() {
+    let folder = with_array();
+    let span = |limit: &str| {
+        table(&folder.output(&format!("tandem a.fa --min-identity {limit}")))[0][1..3].join("-")
+    };
+    assert_eq!(["96.4", "96.5"].map(span), ["10-67", "27-67"]);
+}
+
+#[test]
+fn a_survey_has_a_minimum_for_each_period_and_counts_canonical_motifs() {
+    let tracts = [("GA", 6), ("CT", 7), ("TC", 5), ("T", 10), ("A", 9), ("TTG", 5), ("GATTACA", 9)];
+    let text: String =
+        tracts.iter().map(|(motif, copies)| format!(">{motif}\n{}\n", motif.repeat(*copies))).collect();
+    let folder = Folder::with(&[("a.fa", text.as_bytes())]);
+    let survey = "tandem a.fa --model perfect --min-copies 10,6,5,5,5,5 --canonical";
+    let text = folder.output(&format!("{survey} --summary s.json"));
+    let motifs: Vec<_> = table(&text).iter().map(|row| [row[0], row[8]]).collect();
+    assert_eq!(motifs, [["GA", "AG"], ["CT", "AG"], ["T", "A"], ["TTG", "AAC"]]);
+    assert!(folder.output(&format!("{survey} -f gff3")).ends_with("consensus=AAC\n"));
+
+    let results = &folder.json("s.json")["results"];
+    assert_eq!(results["by_period"]["2"], serde_json::json!({ "repeats": 2, "bases": 26 }));
+    assert_eq!(results["by_period"]["6"]["repeats"], 0);
+    assert_eq!(results["by_motif"]["AG"], results["by_period"]["2"]);
+    assert_eq!(results["by_motif"].as_object().unwrap().len(), 3);
+    assert_eq!(table(&folder.output("tandem a.fa --min-copies 20,7,5")).len(), 2);
+}
+
+#[test]
+fn units_beyond_the_default_period_are_sought_unless_a_maximum_is_given() {
+    let mut dna = Dna::new(3);
+    let monomers = dna.random(171).repeat(16);
+    let folder = Folder::with(&[("a.fa", &fasta(&[("a", &dna.substituted(&monomers, 12).repeat(6))]))]);
+    let has_unit = |flags: &str| {
+        table(&folder.output(&format!("tandem a.fa {flags}"))).iter().any(|row| row[3] == "2736")
+    };
+    assert_eq!(["", "--max-period 2000"].map(has_unit), [true, false]);
 }
 
 #[test]
@@ -241,6 +294,8 @@ fn wrong_usage_says_what_to_do() {
     folder.refuses("tandem a.fa --model edit -k 5 --max-period 4", 2, &["lower -k"]);
     folder.refuses("tandem a.fa --min-identity 0.9", 2, &["fraction"]);
     folder.refuses("tandem a.fa --min-copies 1", 2, &["1.8"]);
+    folder.refuses("tandem a.fa --min-copies 10,,5", 2, &["--min-copies"]);
+    folder.refuses("tandem a.fa --min-copies 10,6 --max-period 3", 2, &["ends at period 2"]);
     folder.refuses("tandem missing.fa -o out.bed", 1, &["missing.fa"]);
     assert_eq!(folder.names(), ["a.fa"]);
 }

@@ -18,13 +18,13 @@ pub fn render_circle(record: Span, out: &mut Vec<u8>) {
 }
 
 pub fn render(placed: &Placed, out: &mut Vec<u8>) {
-    let Placed { genome, repeat, span } = placed;
+    let Placed { repeat, span, .. } = placed;
     let (name, start) = (Escaped(span.name), span.start.one_based());
     append_columns!(out, name, "refrain", "tandem_repeat", start, span.end, repeat.score(), b'.', b'.', "");
     append!(out, "ID=", name, b':', start, b'-', span.end, b':', placed.period());
     append!(out, ";period=", placed.period(), ";copies=", placed.copies(), ";identity=", placed.identity());
     append!(out, ";errors=", placed.errors(), ";consensus=");
-    repeat.append_consensus(genome, out);
+    placed.append_motif(out);
     out.push(b'\n');
 }
 

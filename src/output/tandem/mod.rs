@@ -1,6 +1,7 @@
 //! The formats of tandem repeats.
 
 mod bed;
+mod dat;
 mod gff3;
 mod text;
 mod trf;
@@ -12,7 +13,7 @@ use anyhow::Result;
 use super::Output;
 use super::fields::Percent;
 use crate::sequence::{Genome, Span};
-use crate::tandem::Repeat;
+use crate::tandem::{Options, Repeat, make_canonical};
 
 /// Bounds the text in memory. A line may spell out its repeat, and thousands may cover one array.
 const BATCH_BASES: usize = 1 << 23;
@@ -22,22 +23,32 @@ pub enum RepeatFormat {
     Bed,
     Gff3,
     Trf,
+    Dat,
     Text,
 }
 
 /// What it writes for a range of offsets does not depend on what it wrote before.
 pub struct RepeatWriter<'a> {
     format: RepeatFormat,
+    is_canonical: bool,
+    /// For `dat`.
+    parameters: String,
     genome: &'a Genome,
     /// The first offset of each record that has bases. Its regions count as one.
     records: Vec<usize>,
 }
 
 impl<'a> RepeatWriter<'a> {
-    pub fn new(format: RepeatFormat, genome: &'a Genome) -> Self {
+    pub fn new(format: RepeatFormat, is_canonical: bool, options: &Options, genome: &'a Genome) -> Self {
         let mut records: Vec<_> = genome.records().filter(|(_, offsets)| !offsets.is_empty()).collect();
         records.dedup_by_key(|(name, _)| *name);
-        Self { format, genome, records: records.into_iter().map(|(_, offsets)| offsets.start).collect() }
+        Self {
+            format,
+            is_canonical,
+            parameters: dat::parameters(options),
+            genome,
+            records: records.into_iter().map(|(_, offsets)| offsets.start).collect(),
+        }
     }
 
     pub fn write_header(&self, output: &mut Output) -> Result<()> {
@@ -48,6 +59,7 @@ impl<'a> RepeatWriter<'a> {
                 output
                     .write_records(&self.records, |&first, out| gff3::render_record(self.record(first), out))
             }
+            RepeatFormat::Dat => output.write(dat::HEADER.as_bytes()),
             RepeatFormat::Trf | RepeatFormat::Text => Ok(()),
         }
     }
@@ -59,10 +71,16 @@ impl<'a> RepeatWriter<'a> {
             RepeatFormat::Gff3 => gff3::render,
             RepeatFormat::Text => text::render,
             RepeatFormat::Trf => trf::render,
+            RepeatFormat::Dat => dat::render,
         };
         let render = |repeat: &Repeat, out: &mut Vec<u8>| render(&self.place(repeat), out);
         match self.format {
             RepeatFormat::Trf => self.write_with_records(starts, repeats, trf::render_record, render, output),
+            RepeatFormat::Dat => {
+                let render_record =
+                    |record: Span, out: &mut Vec<u8>| dat::render_record(record, &self.parameters, out);
+                self.write_with_records(starts, repeats, render_record, render, output)
+            }
             RepeatFormat::Gff3 if self.genome.is_unrolled() => {
                 self.write_with_records(starts, repeats, gff3::render_circle, render, output)
             }
@@ -98,7 +116,12 @@ impl<'a> RepeatWriter<'a> {
     }
 
     fn place(&self, repeat: &'a Repeat) -> Placed<'a> {
-        Placed { genome: self.genome, repeat, span: self.genome.span(repeat.offsets.clone()) }
+        Placed {
+            genome: self.genome,
+            repeat,
+            is_canonical: self.is_canonical,
+            span: self.genome.span(repeat.offsets.clone()),
+        }
     }
 }
 
@@ -118,9 +141,18 @@ struct Placed<'a> {
     genome: &'a Genome,
     repeat: &'a Repeat,
     span: Span<'a>,
+    is_canonical: bool,
 }
 
 impl Placed<'_> {
+    fn append_motif(&self, out: &mut Vec<u8>) {
+        let start = out.len();
+        self.repeat.append_consensus(self.genome, out);
+        if self.is_canonical {
+            make_canonical(&mut out[start..]);
+        }
+    }
+
     fn period(&self) -> u64 {
         self.repeat.period as u64
     }

@@ -15,7 +15,7 @@ const LINE_COLUMNS: usize = 100;
 const COPIES_WITH_GAPS: usize = 20;
 
 pub fn render(placed: &Placed, out: &mut Vec<u8>) {
-    let Placed { genome, repeat, span } = placed;
+    let Placed { genome, repeat, span, .. } = placed;
     append!(out, span.name, b':', span.start.one_based(), b'-', span.end, "  period ", placed.period());
     append!(out, "  copies ", placed.copies(), "  identity ", placed.identity());
     append!(out, "%  errors ", placed.errors(), "  score ", repeat.score(), "\n\n");

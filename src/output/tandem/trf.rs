@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Placed;
 use crate::output::fields::append;
-use crate::sequence::{Site, Span};
+use crate::sequence::Span;
 use crate::tandem::{Cell, GAP};
 
 const FLANK: usize = 50;
@@ -14,28 +14,33 @@ pub fn render_record(record: Span, out: &mut Vec<u8>) {
 }
 
 pub fn render(placed: &Placed, out: &mut Vec<u8>) {
-    let Placed { genome, repeat, span } = placed;
-    let letters = |offsets: Range<usize>| match offsets.is_empty() {
-        true => b".".to_vec(),
-        false => genome.letters(offsets.start as Site..offsets.end as Site).to_ascii_uppercase(),
-    };
-    let (Range { start, end }, period) = (repeat.offsets.clone(), placed.period());
+    append_fields(placed, out);
+    let Range { start, end } = placed.repeat.offsets;
+    let record = placed.genome.record_around(start);
+    for flank in [record.start.max(start.saturating_sub(FLANK))..start, end..record.end.min(end + FLANK)] {
+        out.extend_from_slice(if flank.is_empty() { b" ." } else { b" " });
+        placed.genome.append_upper_case(flank, out);
+    }
+    out.push(b'\n');
+}
+
+/// All but the flanks.
+pub fn append_fields(placed: &Placed, out: &mut Vec<u8>) {
+    let Placed { genome, repeat, span, .. } = placed;
+    let period = placed.period();
     let tenths = (20 * repeat.unit_bases() as u64 + period) / (2 * period);
     append!(out, span.start.one_based(), b' ', span.end, b' ', period, b' ');
     append!(out, tenths / 10, b'.', tenths % 10, b' ', period, b' ');
     let (matches, indels) = compare_neighbours(placed);
     append!(out, matches, b' ', indels, b' ', repeat.score(), b' ');
 
-    let sequence = letters(start..end);
+    let mut sequence = Vec::new();
+    genome.append_upper_case(repeat.offsets.clone(), &mut sequence);
     let counts = b"ACGT".map(|base| memchr::memchr_iter(base, &sequence).count() as u64);
     counts.iter().for_each(|count| append!(out, 100 * count / sequence.len() as u64, b' '));
     append!(out, format!("{:.2} ", entropy(counts)).as_str());
-    repeat.append_consensus(genome, out);
-
-    let record = genome.record_around(start);
-    let before = letters(record.start.max(start.saturating_sub(FLANK))..start);
-    let after = letters(end..record.end.min(end + FLANK));
-    append!(out, b' ', &sequence[..], b' ', &before[..], b' ', &after[..], b'\n');
+    placed.append_motif(out);
+    append!(out, b' ', &sequence[..]);
 }
 
 /// The percentages of matches and of indels between each copy and the next.

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::tape::Tape;
-use crate::extend::{Aligner, Cigar, Counts, Op, Run};
+use crate::extend::{Aligner, Cigar, Counts, Op, Run, Scores};
 use crate::sequence::{Ray, Site};
 use crate::simd::Level;
 use crate::tandem::repeat::SCORES;
@@ -64,8 +64,9 @@ pub struct UnitAligner {
 }
 
 impl UnitAligner {
-    pub fn new() -> Self {
-        let aligner = |xdrop: i32| Aligner::new(Level::best(), SCORES, xdrop);
+    /// `scores` choose the path. Its totals are those of [`SCORES`] in any case.
+    pub fn new(scores: Scores) -> Self {
+        let aligner = |xdrop: i32| Aligner::new(Level::best(), scores, xdrop);
         Self { narrow: aligner(SHORT_XDROP), wide: aligner(LONG_XDROP), tape: Tape::default() }
     }
 

@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::array::{Array, is_same_period};
+use super::array::{Array, SHORTEST_MONOMER, is_same_period};
 use crate::sequence::WORD;
 use crate::tandem::stretch::Stretch;
 
@@ -12,6 +12,10 @@ const LUCK: f32 = 4.0;
 
 /// Enough to tell a higher order from luck in an array of any length.
 const MAX_COLUMNS: usize = 1024;
+
+/// Luck would beat so long an array at many periods, and each would align all of it again. Its higher
+/// orders are left to [`orders`](super::orders).
+const LONG_SATELLITE: usize = 20_000;
 
 struct Claim {
     offsets: Range<usize>,
@@ -33,7 +37,8 @@ impl Claims {
     }
 
     pub fn add_array(&mut self, array: &Array) {
-        let divergence = Some(array.fit.counts.edits() as f32 / array.offsets().len() as f32);
+        let is_satellite = array.len() >= LONG_SATELLITE && array.period() >= SHORTEST_MONOMER;
+        let divergence = Some(if is_satellite { 0.0 } else { array.divergence() });
         self.claims.push(Claim { offsets: array.offsets(), period: array.period(), divergence });
     }
 

@@ -19,10 +19,10 @@ const ANCHORS_AT_ONCE: usize = 1024;
 const SHORT_PERIOD: usize = 32;
 
 pub struct Finder<'a> {
-    options: &'a Options,
+    pub options: &'a Options,
     grids: Vec<Grid>,
-    hits: Hits,
-    grower: Grower<'a>,
+    pub hits: Hits,
+    pub grower: Grower<'a>,
 }
 
 /// Two copies of a short period match in as few as 12 bases, so their window is short. Longer periods
@@ -102,8 +102,7 @@ impl<'a> Finder<'a> {
                     else {
                         continue;
                     };
-                    let is_masked = options.skip_lowercase && genome.lowercase().free_after(seed) == 0;
-                    if is_masked || claims.explain_unit(stretch, seed, period) {
+                    if !options.may_seed_at(genome, seed) || claims.explain_unit(stretch, seed, period) {
                         continue;
                     }
                     let growth = grower.grow(stretch, seed, period);

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::align::{UnitAligner, Wrapped};
 use super::array::{Array, best_runs};
 use super::consensus::{primitive_root, vote};
-use crate::extend::{Cigar, Counts, Op, Scores};
+use crate::extend::{Counts, Op, Scores};
 use crate::tandem::Options;
 use crate::tandem::repeat::{Fit, SCORES};
 use crate::tandem::stretch::Stretch;
@@ -32,9 +32,17 @@ const SCORE_MARGIN: i64 = 20;
 const EVIDENCE_BY_SCORE: i64 = 44;
 const EVIDENCE_BY_PERIOD: i64 = 70;
 
+/// Under these a copy aligns with another that differs in 35% of its bases.
+const LENIENT: Scores = Scores { matched: 2, mismatch: 2, transition: 2, gap_open: 5, gap_extend: 2 };
+
+/// Copies on each side that are enough for a first consensus.
+const VOTING_COPIES: usize = 50;
+
 pub struct Grower<'a> {
     options: &'a Options,
     aligner: UnitAligner,
+    /// Seldom needed.
+    lenient: Option<UnitAligner>,
     letters: Vec<u8>,
 }
 
@@ -46,7 +54,7 @@ pub struct Growth {
 
 impl<'a> Grower<'a> {
     pub fn new(options: &'a Options) -> Self {
-        Self { options, aligner: UnitAligner::new(), letters: Vec::new() }
+        Self { options, aligner: UnitAligner::new(SCORES), lenient: None, letters: Vec::new() }
     }
 
     /// The base at `seed` matches the one a period later.
@@ -57,41 +65,77 @@ impl<'a> Grower<'a> {
                 return Growth { explored: aligned.start..aligned.end + period, array: None };
             }
         }
+        let first = self.align_copy(stretch, seed, period);
+        let (first_found, array) = (first.offsets(), self.polish(stretch, first));
+        let explored = first_found.start.min(array.start).min(seed)..first_found.end.max(array.end());
+        Growth { explored, array: self.is_significant(&array).then_some(array) }
+    }
+
+    /// As [`Self::grow`], however weak the result.
+    pub fn fit(&mut self, stretch: Stretch, seed: usize, period: usize) -> Array {
+        let first = self.align_copy(stretch, seed, period);
+        self.polish(stretch, first)
+    }
+
+    /// For copies that align with their consensus, but not with each other. `unit` is one of them, and
+    /// lies at `origin`.
+    pub fn grow_diverged(&mut self, stretch: Stretch, origin: usize, unit: &[u8]) -> Option<Array> {
+        let reach = VOTING_COPIES * unit.len();
+        let (near, mut unit) =
+            (stretch.part(origin.saturating_sub(reach)..origin + reach), primitive_root(unit.to_vec()));
+        let lenient = self.lenient.get_or_insert_with(|| UnitAligner::new(LENIENT));
+        let Wrapped { start, phase, cigar } = lenient.wrap(near, origin, &unit, i32::MAX.into());
+        let voters = Array::new(start, cigar, unit.clone(), phase);
+        let first = (unit.len() - phase) % unit.len();
+        unit = vote(&voters.fit, self.letters(near, voters.offsets()), first, usize::MAX).unwrap_or(unit);
+        let first = best_part(self.aligner.wrap(stretch, origin, &unit, i32::MAX.into()), unit);
+        Some(self.polish(stretch, first)).filter(|array| self.is_significant(array))
+    }
+
+    /// Aligns with the same consensus in another stretch, which holds the array.
+    pub fn realign(&mut self, stretch: Stretch, array: &Array) -> Option<Array> {
+        let ((origin, column), mut unit) = (origin_of(array)?, array.fit.consensus.clone());
+        unit.rotate_left(column);
+        Some(best_part(self.aligner.wrap(stretch, origin, &unit, array.fit.counts.score), unit))
+    }
+
+    /// Takes the copy at `seed` for the unit.
+    fn align_copy(&mut self, stretch: Stretch, seed: usize, period: usize) -> Array {
         let copy = self.letters(stretch, seed..seed + period).iter();
         let unit = primitive_root(copy.map(|&letter| if letter == b'N' { b'A' } else { letter }).collect());
-        let mut array = best_part(self.aligner.wrap(stretch, seed, &unit, 0), unit);
-        let first_found = array.offsets();
+        best_part(self.aligner.wrap(stretch, seed, &unit, 0), unit)
+    }
+
+    /// Lets the copies vote on the unit and aligns again, while that helps.
+    pub fn polish(&mut self, stretch: Stretch, mut array: Array) -> Array {
         for _ in 1..MAX_ROUNDS {
             match self.refit(stretch, &array) {
-                Some(better) if better.evidence() > array.evidence() => array = better,
+                // A weak array may gain diverged copies, and with them fall short of the strict score.
+                Some(better)
+                    if better.evidence() > array.evidence()
+                        && (self.is_significant(&better) || !self.is_significant(&array)) =>
+                {
+                    array = better
+                }
                 _ => break,
             }
         }
-        let explored = first_found.start.min(array.start).min(seed)..first_found.end.max(array.offsets().end);
-        Growth { explored, array: self.is_significant(&array).then_some(array) }
+        array
     }
 
     /// Aligns with the consensus of the copies, if that is a new unit.
     fn refit(&mut self, stretch: Stretch, array: &Array) -> Option<Array> {
-        let Fit { consensus, cigar, counts } = &array.fit;
+        let counts = array.fit.counts;
         // It takes two copies to outvote the unit.
-        if counts.edits() < 2 || counts.target_bases as usize <= 2 * consensus.len() {
+        if counts.edits() < 2 || counts.target_bases as usize <= 2 * array.period() {
             return None;
         }
-        // From near the start all copies are aligned in one direction, and so place a gap alike.
-        let first_runs = cigar.iter().take(ORIGIN_RUNS).enumerate().filter(|(_, run)| run.op == Op::Match);
-        let (index, run) = first_runs.max_by_key(|(_, run)| run.len)?;
-        let (before, half) = (Counts::of(&cigar[..index], &SCORES), run.len as usize / 2);
-        let (origin, column) =
-            (array.start + before.query_bases as usize + half, before.target_bases as usize + half);
-
-        let max_period = self.options.max_period;
-        let unit =
-            vote(&array.fit, self.letters(stretch, array.offsets()), column % consensus.len(), max_period)?;
+        let ((origin, column), longest) = (origin_of(array)?, self.options.longest_period());
+        let unit = vote(&array.fit, self.letters(stretch, array.offsets()), column, longest)?;
         Some(best_part(self.aligner.wrap(stretch, origin, &unit, counts.score), unit))
     }
 
-    fn is_significant(&self, array: &Array) -> bool {
+    pub fn is_significant(&self, array: &Array) -> bool {
         let (Fit { cigar, counts, .. }, min_score) = (&array.fit, self.options.score_to_search_for());
         let period = array.period() as i64;
         counts.target_bases as f64 / period as f64 >= Options::MIN_COPIES
@@ -108,11 +152,19 @@ impl<'a> Grower<'a> {
 }
 
 /// The alignment had to pass its origin, which may be no part of the array.
-fn best_part(Wrapped { start, phase, mut cigar }: Wrapped, unit: Vec<u8>) -> Array {
-    let (best, _) = best_runs(&cigar, |run| SCORES.of(run));
-    let skipped = Counts::of(&cigar[..best.start], &SCORES);
-    if best.len() < cigar.len() {
-        cigar = Cigar::from(&cigar[best]);
-    }
-    Array::new(start + skipped.query_bases as usize, cigar, unit, phase + skipped.target_bases as usize)
+fn best_part(Wrapped { start, phase, cigar }: Wrapped, unit: Vec<u8>) -> Array {
+    Array::new(start, cigar, unit, phase).best_part()
+}
+
+/// An offset that is surely aligned, and its column. From near the start all copies are aligned in one
+/// direction, and so place a gap alike.
+fn origin_of(array: &Array) -> Option<(usize, usize)> {
+    let cigar = &array.fit.cigar;
+    let first_runs = cigar.iter().take(ORIGIN_RUNS).enumerate().filter(|(_, run)| run.op == Op::Match);
+    let (index, run) = first_runs.max_by_key(|(_, run)| run.len)?;
+    let (before, half) = (Counts::of(&cigar[..index], &SCORES), run.len as usize / 2);
+    Some((
+        array.start + before.query_bases as usize + half,
+        (before.target_bases as usize + half) % array.period(),
+    ))
 }

@@ -4,21 +4,32 @@
 //! `CAGCAGCTGCAGAGCAGCAGCAGCAG` against `CAG` is `7=1X4=1D14=`: 9 copies of period 3, with 2 errors.
 //! Its *evidence* is its score less that of one copy, which matches whatever the sequence is.
 //!
-//! Every line reported is such an alignment. Which are found is heuristic: [`finder`] grows them from
-//! hits, and [`select`] drops those that tell nothing new. Threads share the work by [`territories`].
+//! Every line reported is such an alignment. Which are found is heuristic, and [`lines`] has the steps:
+//! [`finder`] grows arrays from hits, [`orders`] adds the units and monomers of satellites, [`ends`] trims
+//! them, [`select`] drops the redundant ones, and [`blocks`], [`parts`] and [`tracts`] add what lies within
+//! them. Threads share the work by [`territories`].
 
 mod align;
 mod array;
+mod blocks;
 mod circles;
 mod claims;
 mod consensus;
+mod ends;
 mod finder;
 mod grow;
+mod lines;
+mod losses;
+mod orders;
+mod parts;
+mod recurrence;
 mod select;
+mod spacing;
 mod tape;
 mod territories;
 #[cfg(test)]
 mod tests;
+mod tracts;
 
 use std::ops::Range;
 
@@ -56,5 +67,5 @@ pub fn search(
 /// In order.
 fn lines_within(stretches: &Stretches, territory: &Range<usize>, finder: &mut Finder) -> Vec<Array> {
     let within = stretches.within(territory).map(|(_, bounds)| Stretch::new(stretches.genome, bounds));
-    within.flat_map(|stretch| select::distinct(finder.find(stretch))).collect()
+    within.flat_map(|stretch| lines::find(stretch, finder)).collect()
 }

@@ -1,3 +1,5 @@
+mod loci;
+
 use std::ops::Range;
 
 use proptest::prelude::*;

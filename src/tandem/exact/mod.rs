@@ -7,6 +7,7 @@
 
 mod circles;
 mod columns;
+mod extensions;
 mod lines;
 #[cfg(test)]
 mod oracle;
@@ -39,7 +40,6 @@ pub fn search(
             .collect::<Vec<_>>()
     };
     let (genome, long_periods) = (stretches.genome, with_long_periods(tasks(&starts).into_iter()));
-    let lowercase = genome.lowercase();
     let produce = |hits: &mut Hits, chunk: &Range<usize>| {
         let before = |offset: usize| long_periods.partition_point(|repeat| repeat.offsets.start < offset);
         let mut repeats = long_periods[before(chunk.start)..before(chunk.end)].to_vec();
@@ -53,10 +53,7 @@ pub fn search(
         if genome.is_unrolled() {
             repeats.iter_mut().for_each(|repeat| circles::cut_to_one_turn(genome, repeat));
         }
-        repeats.retain(|repeat| {
-            options.admits(repeat)
-                && !(options.skip_lowercase && lowercase.free_after(repeat.offsets.start) == 0)
-        });
+        repeats.retain(|repeat| options.admits(repeat) && options.may_seed_at(genome, repeat.offsets.start));
         // The levels leave long sorted runs, which the stable sort merges.
         repeats.sort_by_key(Repeat::rank);
         repeats

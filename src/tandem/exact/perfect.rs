@@ -7,6 +7,7 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
+use super::extensions::Extensions;
 use super::{Task, grid_without_gaps};
 use crate::run::chunks;
 use crate::simd::Level;
@@ -54,12 +55,13 @@ fn find_level(task: &Task, periods: Range<usize>, hits: &mut Hits, repeats: &mut
             for (anchor, periods) in hits.by_anchor() {
                 // Multiples of `root` up to `powers_to` are known not to be primitive here.
                 let (mut root, mut powers_to) = (1, 0);
+                let mut extensions = Extensions::new(stretch, anchor, grid.periods.end);
                 for period in periods {
                     if period <= powers_to && period.is_multiple_of(root) {
                         continue;
                     }
-                    let before = stretch.matches_before(anchor, period, grid.step);
-                    let after = stretch.matches_after(anchor, period, period - before);
+                    let (before, after) =
+                        (extensions.before(period).min(grid.step), extensions.after(period));
                     if before + after < period {
                         continue;
                     }
