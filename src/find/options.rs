@@ -85,7 +85,7 @@ impl Preset {
             flank_pass_rate: 0.05,
             extensions_per_base: 0.02,
             partners: 2,
-            relatives: 3,
+            relatives: 4,
             target_step: 1,
         };
         let default = Options {

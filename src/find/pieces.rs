@@ -21,9 +21,11 @@ const PREFETCH_DISTANCE: usize = 4;
 /// A longer extension that fails the thresholds may yet pass, once it is joined to another.
 const LONGEST_DEAD_END: i64 = 384;
 
-/// An extension first goes this far each way, and then so many times further in turn. In between it is
-/// seen whether it has run into an earlier path, which it would only follow.
-const FIRST_STRIDE: usize = 2048;
+/// An extension first goes so many times its X-drop each way, which is far more than any dip that it
+/// survives, and then ever further. In between it is seen whether it has run into an earlier path, which it
+/// would only follow.
+const FIRST_STRIDE_XDROPS: usize = 24;
+const LEAST_STRIDE: usize = 2048;
 const STRIDE_GROWTH: usize = 8;
 
 /// Anchors are ordered by merit within tiles of the query, so that what they read and write stays in the cache.
@@ -87,7 +89,8 @@ impl<'a> Pieces<'a> {
     }
 
     fn extend_anchor(&mut self, anchor: Anchor, reach: &Range<usize>) -> Option<Extension> {
-        let (plan, origin, mut stride) = (self.plan, anchor.cell.query as usize, FIRST_STRIDE);
+        let first_stride = LEAST_STRIDE.max(FIRST_STRIDE_XDROPS * self.plan.scheme.xdrop as usize);
+        let (plan, origin, mut stride) = (self.plan, anchor.cell.query as usize, first_stride);
         let within =
             |stride: usize| origin.saturating_sub(stride).max(reach.start)..(origin + stride).min(reach.end);
         let mut extension =
@@ -97,7 +100,7 @@ impl<'a> Pieces<'a> {
         while let Extension::Traced(piece) = &mut extension {
             let (now, bounds, next) = (piece.query_offsets(), within(stride), within(STRIDE_GROWTH * stride));
             let goes_on = |cell: Cell, bound: usize, next: usize| {
-                let is_cut_short = bound != next && bound.abs_diff(cell.query as usize) < FIRST_STRIDE / 2;
+                let is_cut_short = bound != next && bound.abs_diff(cell.query as usize) < first_stride / 2;
                 is_cut_short && !self.coverage.is_explored(cell, self.slack)
             };
             let start = if goes_on(piece.start, bounds.start, next.start) { next.start } else { now.start };
@@ -122,16 +125,12 @@ impl<'a> Pieces<'a> {
     fn is_redundant(&self, anchor: Anchor) -> bool {
         let (plan, depth) = (self.plan, self.coverage.depth(anchor.cell.query));
         let (quality, covering) = (anchor.quality(), f64::from(depth.best_quality));
+        let is_settled = covering > SETTLED_QUALITY * f64::from(plan.scheme.scores.matched);
         let has_enough = match anchor.reason {
             Reason::Tandem | Reason::Picked => false,
-            Reason::Rare => {
-                let is_settled = covering > SETTLED_QUALITY * f64::from(plan.scheme.scores.matched);
-                plan.eases_settled && is_settled && i64::from(anchor.score) < plan.sure_score
-            }
             Reason::Closest => depth.pairs as usize >= plan.relatives,
-            Reason::Thinned => {
-                depth.pairs as usize >= plan.partners || plan.is_much_closer(covering, quality)
-            }
+            Reason::Rare => is_settled && plan.eases_settled && i64::from(anchor.score) < plan.sure_score,
+            Reason::Thinned => is_settled || depth.pairs as usize >= plan.partners,
         };
         has_enough && !plan.is_much_closer(quality, covering)
             || self.coverage.is_explored(anchor.cell, self.slack)

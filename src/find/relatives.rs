@@ -31,7 +31,7 @@ const UNIQUE_MATCH_STEP: u32 = 4;
 const PREFETCH_DISTANCE: usize = 6;
 
 /// Below this a relative is no closer than any copy that a seed finds.
-const MIN_SIMILARITY: i32 = 60;
+const MIN_SIMILARITY: i32 = 50;
 
 /// Mismatches in a bin that leave no room for a much closer relative.
 const SETTLED_MISMATCHES: u32 = 2;

@@ -24,11 +24,6 @@ pub(super) const MIXERS: [u64; 5] = [
 /// Positions of a pattern that one multiplication takes in.
 const PIECE: usize = 32;
 
-/// The positions that have `reach` bases of their run on each side.
-pub(super) fn pivots(runs: &Runs, reach: usize) -> Runs {
-    runs.iter().map(|run| run.start + reach..run.end.saturating_sub(reach)).collect()
-}
-
 pub struct SeedKeys<'a> {
     bases: &'a Packed,
     pattern: Pattern,

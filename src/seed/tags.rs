@@ -6,7 +6,7 @@
 use std::hint::select_unpredictable;
 use std::ops::Range;
 
-use super::keys::{MIXERS, pivots};
+use super::keys::MIXERS;
 use super::samples_in;
 use crate::index::{Keys, NO_KEY};
 use crate::sequence::{Genome, Packed, Runs, WORD, low_bits};
@@ -31,7 +31,7 @@ impl<'a> TagKeys<'a> {
             reach,
             step,
             end: genome.offsets().end,
-            pivots: pivots(&genome.known_runs(), reach),
+            pivots: genome.known_runs().shrunk(reach),
         }
     }
 

@@ -117,9 +117,7 @@ impl Genome {
 
     /// Where a seed may lie that reaches so far each way. On a circle that is in the middle turn.
     pub fn pivots(&self, skip_lowercase: bool, reach: usize) -> Runs {
-        let seedable = self.seedable_runs(skip_lowercase);
-        let pivots: Runs =
-            seedable.iter().map(|run| run.start + reach..run.end.saturating_sub(reach)).collect();
+        let pivots = self.seedable_runs(skip_lowercase).shrunk(reach);
         if self.is_unrolled {
             self.middle_turns().flat_map(|turn| pivots.within(turn)).collect()
         } else {

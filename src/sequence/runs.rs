@@ -102,6 +102,11 @@ impl Runs {
             .fold(0, |bits, run| bits | low_bits(run.len()) << (run.start - start))
     }
 
+    /// The offsets that have `reach` more of their run on each side.
+    pub fn shrunk(&self, reach: usize) -> Self {
+        self.iter().map(|run| run.start + reach..run.end.saturating_sub(reach)).collect()
+    }
+
     pub fn without(&self, holes: &Self) -> Self {
         let mut rest = Self::default();
         for run in self.iter() {
