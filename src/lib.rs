@@ -1,5 +1,6 @@
 //! A repeat finder for DNA. The stable interface is the command line, which [`run`] carries out.
 
+mod annotate;
 mod cli;
 #[cfg(test)]
 #[path = "../tests/cli/dna.rs"]

@@ -77,6 +77,11 @@ impl CommonFlags {
         self.run.summary.is_some()
     }
 
+    /// Where the results and the summary go.
+    pub fn outputs(&self) -> impl Iterator<Item = &Path> {
+        [self.output.as_deref().unwrap_or(Path::new("-"))].into_iter().chain(self.run.summary.as_deref())
+    }
+
     /// The format that was `given`, or else the one that the output's extension names, or else the first.
     pub fn format<Format: ValueEnum>(&self, given: Option<Format>, reporter: &Reporter) -> Format {
         let extension = self.output.as_deref().and_then(format_extension).unwrap_or_default();
@@ -110,9 +115,7 @@ impl CommonFlags {
         inputs: &[&Path],
         command: impl FnOnce(&mut Output, &Reporter) -> Result<String> + Send,
     ) -> Result<()> {
-        check_distinct(
-            [self.output.as_deref().unwrap_or(Path::new("-"))].into_iter().chain(self.run.summary.as_deref()),
-        )?;
+        check_distinct(self.outputs())?;
         self.run.run(inputs, |reporter| {
             let mut output = Output::create(self.output.as_deref(), inputs)?;
             let result = command(&mut output, reporter)?;

@@ -8,14 +8,16 @@ use anyhow::{Context, Result};
 use clap::{Args, ValueEnum};
 use serde_json::json;
 
+use super::annotate::{NO_MATCH, load_library};
 use super::common::CommonFlags;
 use super::inputs::{check_one_stdin, describe};
 use super::memory::MemoryFlag;
 use super::report::{Reporter, counted};
 use super::usage_error;
+use crate::annotate::{self, Annotator};
 use crate::find::{self, Preset, Selection};
 use crate::input::{Contents, Meter, display_name, read_repeats};
-use crate::mask::{Marker, Style, mark_repeats};
+use crate::mask::{Marker, Style, mark_annotation, mark_repeats};
 use crate::output::masked::{write_bed, write_fasta};
 use crate::run::Budget;
 use crate::sequence::{Genome, Inputs, Names, Runs, region_offsets, restrict};
@@ -27,7 +29,7 @@ Examples:
   refrain mask genome.fa -o masked.fa
   refrain mask genome.fa --from repeats.paf arrays.bed --hard -o masked.fa.gz";
 
-/// Write a genome with its repeats in lower case, without a library of repeats
+/// Write a genome with its repeats in lower case, with or without a library of repeats
 #[derive(Args)]
 #[command(after_help = EXAMPLES, override_usage = "refrain mask [OPTIONS] <FILE> [--from <REPEATS>...]")]
 #[command(mut_arg("region", |flag| flag.help("Search and mask only in NAME or NAME:FROM-TO (from 1, inclusive), and still write the whole file; repeatable")))]
@@ -44,7 +46,11 @@ pub struct Flags {
     #[arg(long, help_heading = "What to mask")]
     keep_case: bool,
 
-    /// Take the repeats from PAF, BEDPE or BED files, and do not search
+    /// Mask what refrain annotate finds with these consensus sequences; repeatable
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "min_copies"], help_heading = "What to mask")]
+    library: Vec<PathBuf>,
+
+    /// Take the repeats from PAF, BEDPE, BED, GFF3 or RepeatMasker's .out, and do not search
     #[arg(long, value_name = "REPEATS", num_args = 1.., conflicts_with = "skip_lowercase", help_heading = "What to mask")]
     from: Vec<PathBuf>,
 
@@ -80,7 +86,8 @@ pub fn run(flags: Flags) -> Result<()> {
         .file
         .as_ref()
         .ok_or_else(|| usage_error("--from takes every name after it; put the genome before it"))?;
-    let paths: Vec<&Path> = [file].into_iter().chain(&flags.from).map(PathBuf::as_path).collect();
+    let paths: Vec<&Path> =
+        [file].into_iter().chain(&flags.from).chain(&flags.library).map(PathBuf::as_path).collect();
     check_one_stdin(&paths)?;
     flags.common.run_with_output(&paths, |output, reporter| {
         let format = flags.common.format(flags.format, reporter);
@@ -93,7 +100,9 @@ pub fn run(flags: Flags) -> Result<()> {
         budget.held += style.bytes() + Marker::bytes(&genome, flags.min_copies as usize);
 
         let mut marker = Marker::new(&genome, flags.min_copies as usize);
-        if flags.from.is_empty() {
+        if !flags.library.is_empty() {
+            flags.annotate(&genome, budget, &mut marker, reporter)?;
+        } else if flags.from.is_empty() {
             flags.search(&genome, budget, &mut marker, reporter)?;
         } else {
             flags.take_repeats(&genome, budget, &mut marker, reporter)?;
@@ -136,6 +145,46 @@ impl Flags {
         Ok((loaded.genome, style))
     }
 
+    /// A copy of the regions, if any are given.
+    fn regions_of(&self, genome: &Genome, budget: &mut Budget) -> Result<Option<Genome>> {
+        if self.common.region.is_empty() {
+            return Ok(None);
+        }
+        let mut parts = vec![genome.clone()];
+        restrict(&mut parts, &self.common.region)?;
+        budget.held += parts[0].bytes();
+        Ok(parts.pop())
+    }
+
+    fn annotate(
+        &self,
+        genome: &Genome,
+        mut budget: Budget,
+        marker: &mut Marker,
+        reporter: &Reporter,
+    ) -> Result<()> {
+        let library = &load_library(&Vec::from_iter(self.library.iter().map(PathBuf::as_path)), reporter)?;
+        let options = annotate::Options {
+            skip_lowercase: self.common.skip_lowercase,
+            ..annotate::Preset::Default.options()
+        };
+        let regions = self.regions_of(genome, &mut budget)?;
+        budget.held += Annotator::bytes(library, &options);
+        let has_match = self.memory.confine(
+            budget.allow_without_index(Annotator::BYTES_PER_THREAD)?,
+            reporter,
+            || {
+                let (searched, annotator) =
+                    (regions.as_ref().unwrap_or(genome), Annotator::new(library, options));
+                mark_annotation(genome, searched, (&annotator, library), &reporter.progress, marker)
+            },
+        )?;
+        if !has_match {
+            reporter.warn(NO_MATCH);
+        }
+        Ok(())
+    }
+
     fn search(
         &self,
         genome: &Genome,
@@ -143,13 +192,8 @@ impl Flags {
         marker: &mut Marker,
         reporter: &Reporter,
     ) -> Result<()> {
-        let mut parts = Vec::new();
-        if !self.common.region.is_empty() {
-            parts.push(genome.clone());
-            restrict(&mut parts, &self.common.region)?;
-        }
-        budget.held += parts.iter().map(Genome::bytes).sum::<usize>();
-        let (searched, skip_lowercase) = (parts.first().unwrap_or(genome), self.common.skip_lowercase);
+        let regions = self.regions_of(genome, &mut budget)?;
+        let (searched, skip_lowercase) = (regions.as_ref().unwrap_or(genome), self.common.skip_lowercase);
 
         // A family is counted by its pairs, so one of the least size must get them all.
         let selection =

@@ -1,5 +1,6 @@
 //! Flags in, resolved options out. One file for each command.
 
+mod annotate;
 mod circular;
 mod common;
 mod dotplot;
@@ -39,6 +40,7 @@ enum Command {
     Tandem(tandem::Flags),
     Search(search::Flags),
     Dotplot(dotplot::Flags),
+    Annotate(annotate::Flags),
     Mask(mask::Flags),
     Completions(manuals::CompletionsFlags),
     Man(manuals::ManFlags),
@@ -57,6 +59,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
         Command::Tandem(flags) => tandem::run(flags),
         Command::Search(flags) => search::run(flags),
         Command::Dotplot(flags) => dotplot::run(flags),
+        Command::Annotate(flags) => annotate::run(flags),
         Command::Mask(flags) => mask::run(flags),
         Command::Completions(flags) => manuals::completions(flags, Cli::command()),
         Command::Man(flags) => manuals::man(flags, Cli::command()),

@@ -5,10 +5,12 @@
 //! has needletail split that into records. The other text formats are read as [`Lines`].
 
 mod alignment;
+mod annotation;
 mod compression;
 mod fasta;
 mod fields;
 mod letters;
+mod library;
 mod lines;
 mod metered;
 pub mod paf;
@@ -28,6 +30,7 @@ use std::path::Path;
 pub use alignment::read_alignment;
 pub use fasta::{Records, read_records};
 pub use letters::Alphabet;
+pub use library::read_library;
 pub use lines::Lines;
 pub use metered::Meter;
 pub use patterns::read_patterns;

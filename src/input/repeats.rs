@@ -1,4 +1,4 @@
-//! Reading repeats that were found before: PAF, BEDPE or BED, told apart line by line.
+//! Reading repeats that were found before: PAF, BEDPE, BED or an annotation, told apart line by line.
 
 use std::ops::Range;
 use std::path::Path;
@@ -6,6 +6,7 @@ use std::path::Path;
 use anyhow::{Context, Result, bail, ensure};
 use rustc_hash::FxHashSet;
 
+use super::annotation::{self, Feature, Line};
 use super::display_name;
 use super::fields::{excerpt, fields, number};
 use super::letters::are_plain;
@@ -19,9 +20,7 @@ use crate::sequence::{Located, Names, Strand};
 const OTHER_FORMATS: &[(&[u8], &str)] = &[
     (b">", "FASTA; give the output of refrain find or refrain tandem"),
     (b"@", "SAM or FASTQ; convert SAM with `paftools.js sam2paf`"),
-    (b"##gff-version", "GFF; convert it to BED"),
     (b"##maf", "MAF; write PAF instead"),
-    (b"SW ", "a table of RepeatMasker; convert it with `rmsk2bed`"),
 ];
 
 /// Pairs that are remembered, to notice a file that lists each both ways.
@@ -65,6 +64,15 @@ fn mark_lines(mut lines: Lines, names: &Names, marker: &mut Marker) -> Result<Co
     while lines.advance()? {
         let line = lines.text();
         let columns: Vec<&[u8]> = fields(line).take(paf::COLUMNS).collect();
+        let at_line = || format!("line {}", lines.number());
+        if !line.starts_with(b"#")
+            && let Some(parsed) = annotation::parse(&columns).with_context(at_line)?
+        {
+            if let Line::Repeat(feature) = parsed {
+                reader.mark_feature(&feature).with_context(at_line)?;
+            }
+            continue;
+        }
         let has_numbers =
             columns.get(1..3).is_some_and(|columns| columns.iter().all(|text| position(text).is_ok()));
         if let Some((_, what)) =
@@ -77,7 +85,7 @@ fn mark_lines(mut lines: Lines, names: &Names, marker: &mut Marker) -> Result<Co
         let is_header =
             is_first && columns.len() > 2 && line.contains(&b'\t') && !line.iter().any(u8::is_ascii_digit);
         if !(is_note && !has_numbers || is_header) {
-            reader.mark_line(line, &columns).with_context(|| format!("line {}", lines.number()))?;
+            reader.mark_line(line, &columns).with_context(at_line)?;
             is_first = false;
         }
     }
@@ -134,6 +142,17 @@ impl Reader<'_> {
             }
             _ => bail!("this is neither PAF nor BED; give the output of refrain find or refrain tandem"),
         }
+        Ok(())
+    }
+
+    fn mark_feature(&mut self, feature: &Feature) -> Result<()> {
+        let name = feature.plain_name();
+        let stretch = self.names.locate(&name, feature.record_length, &feature.range)?;
+        let stretch = stretch.with_context(|| self.names.unknown(&name))?;
+        let kind = if feature.is_tandem { Kind::Tandem } else { Kind::Dispersed };
+        stretch.wrapped().into_iter().for_each(|part| self.marker.add(kind, part));
+        self.contents.wrapped += usize::from(stretch.crosses_origin());
+        self.contents.intervals += 1;
         Ok(())
     }
 

@@ -1,5 +1,6 @@
 //! Writing results: one file for each format, and [`Output`] for where they go.
 
+pub mod annotation;
 mod bedpe;
 mod bgzf;
 mod destination;

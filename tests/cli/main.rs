@@ -1,5 +1,6 @@
 //! Tests of the binary, one module for each command or shared rule.
 
+mod annotate;
 mod cluster;
 mod dna;
 mod dotplot;

@@ -5,6 +5,7 @@ mod catalogue;
 mod font;
 mod frame;
 mod integral;
+mod landscape;
 mod layout;
 mod names;
 mod pairs;
@@ -17,6 +18,7 @@ use anyhow::Result;
 
 pub use axis::BASE_UNITS;
 pub use integral::draw_integral;
+pub use landscape::draw_landscape;
 pub use pairs::Pairs;
 pub use repeats::draw_repeats;
 pub use scene::Scene;

@@ -1,0 +1,118 @@
+//! Giving each base to the best alignment over it.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BinaryHeap};
+use std::iter::once;
+use std::ops::Range;
+
+use super::complexity::{base_bias, triplet_bias};
+use super::path::{Path, Sides};
+use super::window::Window;
+use super::{Library, Options, Piece, Source, is_tandem_class};
+use crate::sequence::Runs;
+
+/// The stretches that have been given away: the end of each, by its start.
+#[derive(Default)]
+pub struct Taken(BTreeMap<usize, usize>);
+
+impl Taken {
+    pub fn insert(&mut self, offsets: &Range<usize>) {
+        self.0.insert(offsets.start, offsets.end);
+    }
+
+    pub fn free_parts(&self, offsets: &Range<usize>) -> Vec<Range<usize>> {
+        let (mut parts, mut end) = (Vec::new(), offsets.end);
+        for (&start, &taken_end) in
+            self.0.range(..offsets.end).rev().take_while(|(_, end)| **end > offsets.start)
+        {
+            parts.push(taken_end..end);
+            end = start;
+        }
+        parts.push(offsets.start..end);
+        parts.retain(|part| !part.is_empty());
+        parts
+    }
+}
+
+/// A stretch of a path that asks for its bases. The greatest is served first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Claim {
+    score: i64,
+    /// A tie goes to the earlier entry.
+    entry: Reverse<usize>,
+    path: usize,
+    start: usize,
+    end: usize,
+}
+
+/// The pieces in the window's chunk, and all that is taken in the window. Bases in `simple` arrays are
+/// no evidence of a transposon.
+pub fn best_pieces(
+    paths: &[Path],
+    simple: &Runs,
+    window: &Window,
+    library: &Library,
+    options: &Options,
+) -> (Vec<Piece>, Taken) {
+    let sides = Sides { codes: &window.codes, symbols: &library.symbols };
+    let claim = |index: usize, offsets: &Range<usize>| {
+        let (offsets, score) = paths[index].best_stretch(offsets, sides);
+        let score =
+            (score >= options.min_score).then(|| score - base_bias(&window.genome, once(offsets.clone())))?;
+        let entry = Reverse(library.entry_of(paths[index].record).0);
+        (score >= options.min_score).then_some(Claim {
+            score,
+            entry,
+            path: index,
+            start: offsets.start,
+            end: offsets.end,
+        })
+    };
+    // What is left of a score without the simple repeats, and without what low complexity explains.
+    let evidence = |path: &Path, offsets: &Range<usize>| {
+        let complex = Runs::of(offsets.clone()).without(simple);
+        let bias = base_bias(&window.genome, complex.iter()).max(triplet_bias(&window.codes, complex.iter()));
+        complex.iter().map(|part| path.score(&part, sides)).sum::<i64>() - bias
+    };
+
+    let mut claims: BinaryHeap<Claim> =
+        (0..paths.len()).filter_map(|index| claim(index, &paths[index].offsets)).collect();
+    let (mut pieces, mut taken) = (Vec::new(), Taken::default());
+    while let Some(Claim { score, entry: Reverse(entry), path, start, end }) = claims.pop() {
+        let offsets = start..end;
+        let free = taken.free_parts(&offsets);
+        if free.first() != Some(&offsets) {
+            claims.extend(free.iter().filter_map(|part| claim(path, part)));
+        } else if is_tandem_class(library.entries[entry].class.as_bytes())
+            || evidence(&paths[path], &offsets) >= options.min_score
+        {
+            taken.insert(&offsets);
+            pieces.extend(piece(&paths[path], &offsets, score, window, library));
+        }
+    }
+    (pieces, taken)
+}
+
+/// The part of a stretch of `path` that lies in the window's chunk, with its share of the score.
+fn piece(
+    path: &Path,
+    offsets: &Range<usize>,
+    score: i64,
+    window: &Window,
+    library: &Library,
+) -> Option<Piece> {
+    let (part, record) = (window.in_chunk(offsets)?, library.offsets_of(path.record));
+    let ((entry, strand), targets) = (library.entry_of(path.record), path.targets(&part));
+    let in_input = window.in_input(&part);
+    Some(Piece {
+        insertion: in_input.start,
+        offsets: in_input,
+        source: Source::Entry(entry),
+        strand,
+        score: score * part.len() as i64 / offsets.len() as i64,
+        columns: path.columns(&part, Sides { codes: &window.codes, symbols: &library.symbols }),
+        along: targets.start - record.start..targets.end - record.start,
+        consensus_length: record.len(),
+        aligned: window.in_input(&path.offsets),
+    })
+}
