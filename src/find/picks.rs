@@ -30,8 +30,8 @@ pub struct Picks<'a> {
 }
 
 impl<'a> Picks<'a> {
-    /// A short repeat takes up to two anchors.
-    pub const BYTES_PER_BASE: f64 = size_of::<Anchor>() as f64 / 128.0 + Relatives::BYTES_PER_BASE;
+    /// An anchor for each short repeat of an input that has nothing else; a human chromosome needs a third of that.
+    pub const BYTES_PER_BASE: f64 = size_of::<Anchor>() as f64 / 256.0 + Relatives::BYTES_PER_BASE;
 
     pub fn new(inputs: Inputs<'a>, plan: &'a Plan, progress: &Progress) -> Result<Self> {
         let mut picks = Self {
