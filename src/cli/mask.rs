@@ -1,6 +1,7 @@
 //! `refrain mask`.
 
 mod summary;
+mod warnings;
 
 use std::path::{Path, PathBuf};
 
@@ -10,18 +11,15 @@ use serde_json::json;
 
 use super::annotate::{NO_MATCH, load_library};
 use super::common::CommonFlags;
+use super::find::describe_plan;
 use super::inputs::{check_one_stdin, describe};
 use super::memory::MemoryFlag;
 use super::report::{Reporter, counted};
 use super::usage_error;
-use crate::annotate::{self, Annotator};
-use crate::find::{self, Preset, Selection};
-use crate::input::{Contents, Meter, display_name, read_repeats};
-use crate::mask::{Marker, Style, mark_annotation, mark_repeats};
+use crate::input::{Meter, display_name, read_repeats};
+use crate::mask::{List, Listed, Masked, Options, Plan, Source, mask};
 use crate::output::masked::{write_bed, write_fasta};
-use crate::run::Budget;
-use crate::sequence::{Genome, Inputs, Names, Runs, region_offsets, restrict};
-use crate::tandem;
+use crate::sequence::{Genome, Names, Style};
 use summary::{describe_mask, describe_regions};
 
 const EXAMPLES: &str = "\
@@ -95,20 +93,27 @@ pub fn run(flags: Flags) -> Result<()> {
             reporter.warn("BED holds no letters, so --hard changes nothing");
         }
         let (genome, style) = flags.read(file, reporter)?;
-        let regions = region_offsets(&genome, &flags.common.region)?;
+        let libraries = Vec::from_iter(flags.library.iter().map(PathBuf::as_path));
+        let library = (!libraries.is_empty()).then(|| load_library(&libraries, reporter)).transpose()?;
+        let list: &List = &|take| flags.read_lists(&genome, take, reporter);
+        let source = match &library {
+            Some(library) => Source::Library(library),
+            None if flags.from.is_empty() => Source::Search,
+            None => Source::List(list),
+        };
         let mut budget = flags.memory.budget(std::slice::from_ref(&genome));
-        budget.held += style.bytes() + Marker::bytes(&genome, flags.min_copies as usize);
+        budget.held += style.bytes();
+        let plan = Plan::new(&genome, &flags.common.region, source, flags.options(), budget)?;
+        plan.search().inspect(|search| describe_plan(search, reporter));
 
-        let mut marker = Marker::new(&genome, flags.min_copies as usize);
-        if !flags.library.is_empty() {
-            flags.annotate(&genome, budget, &mut marker, reporter)?;
-        } else if flags.from.is_empty() {
-            flags.search(&genome, budget, &mut marker, reporter)?;
-        } else {
-            flags.take_repeats(&genome, budget, &mut marker, reporter)?;
+        let Masked { mask, haplotypes, misses_library } =
+            flags.memory.confine(plan.allowance, reporter, || mask(&plan, &reporter.progress))?;
+        if misses_library {
+            reporter.warn(NO_MATCH);
         }
-        let nothing = Runs::default();
-        let mask = marker.finish(&regions, if flags.keep_case { genome.lowercase() } else { &nothing })?;
+        if let Some(haplotypes) = haplotypes {
+            reporter.warn(&warnings::about_haplotypes(&haplotypes, &genome));
+        }
 
         reporter.progress.begin("writing", 0);
         match format {
@@ -117,7 +122,7 @@ pub fn run(flags: Flags) -> Result<()> {
         }
         reporter.record("parameters", json!({ "min_copies": flags.min_copies }));
         if !flags.common.region.is_empty() {
-            describe_regions(&mask, &regions, reporter);
+            describe_regions(&mask, &plan.regions, reporter);
         }
         Ok(describe_mask(&genome, &mask, flags.common.writes_summary(), reporter))
     })
@@ -145,121 +150,29 @@ impl Flags {
         Ok((loaded.genome, style))
     }
 
-    /// A copy of the regions, if any are given.
-    fn regions_of(&self, genome: &Genome, budget: &mut Budget) -> Result<Option<Genome>> {
-        if self.common.region.is_empty() {
-            return Ok(None);
-        }
-        let mut parts = vec![genome.clone()];
-        restrict(&mut parts, &self.common.region)?;
-        budget.held += parts[0].bytes();
-        Ok(parts.pop())
-    }
-
-    fn annotate(
-        &self,
-        genome: &Genome,
-        mut budget: Budget,
-        marker: &mut Marker,
-        reporter: &Reporter,
-    ) -> Result<()> {
-        let library = &load_library(&Vec::from_iter(self.library.iter().map(PathBuf::as_path)), reporter)?;
-        let options = annotate::Options {
+    fn options(&self) -> Options {
+        Options {
+            min_copies: self.min_copies as usize,
+            keep_case: self.keep_case,
             skip_lowercase: self.common.skip_lowercase,
-            ..annotate::Preset::Default.options()
-        };
-        let regions = self.regions_of(genome, &mut budget)?;
-        budget.held += Annotator::bytes(library, &options);
-        let has_match = self.memory.confine(
-            budget.allow_without_index(Annotator::BYTES_PER_THREAD)?,
-            reporter,
-            || {
-                let (searched, annotator) =
-                    (regions.as_ref().unwrap_or(genome), Annotator::new(library, options));
-                mark_annotation(genome, searched, (&annotator, library), &reporter.progress, marker)
-            },
-        )?;
-        if !has_match {
-            reporter.warn(NO_MATCH);
         }
-        Ok(())
     }
 
-    fn search(
+    /// Hands the repeats of `--from` to `take`.
+    fn read_lists(
         &self,
         genome: &Genome,
-        mut budget: Budget,
-        marker: &mut Marker,
-        reporter: &Reporter,
-    ) -> Result<()> {
-        let regions = self.regions_of(genome, &mut budget)?;
-        let (searched, skip_lowercase) = (regions.as_ref().unwrap_or(genome), self.common.skip_lowercase);
-
-        // A family is counted by its pairs, so one of the least size must get them all.
-        let selection =
-            Selection::Thinned { max_copies: find::Options::MAX_COPIES.max(self.min_copies as usize) };
-        let pairs = find::Plan::new(
-            Inputs::new(searched, None),
-            &find::Options { selection, skip_lowercase, ..Preset::Default.options() },
-            budget,
-        )?;
-        let arrays = tandem::Options { skip_lowercase, ..tandem::Model::Arrays.options() };
-        super::find::describe_plan(&pairs, reporter);
-        self.memory.confine(pairs.layout.allowance, reporter, || {
-            mark_repeats(genome, searched, (&pairs, &arrays), &reporter.progress, marker)
-        })
-    }
-
-    fn take_repeats(
-        &self,
-        genome: &Genome,
-        budget: Budget,
-        marker: &mut Marker,
+        take: &mut dyn FnMut(Listed) -> Result<()>,
         reporter: &Reporter,
     ) -> Result<()> {
         let names = Names::of(genome);
-        self.memory.confine(budget.allow_without_index(0)?, reporter, || {
-            self.from.iter().try_for_each(|path| {
-                let (contents, name) = (read_repeats(path, &names, marker)?, display_name(path));
-                reporter.note(&format!("{name}: {}", counted(contents.repeats(), "repeat")));
-                self.doubts(&contents).for_each(|doubt| reporter.warn(&format!("{name}: {doubt}")));
-                Ok(())
-            })
-        })
-    }
-
-    /// Why the mask may not be the one that was meant.
-    fn doubts(&self, contents: &Contents) -> impl Iterator<Item = String> {
-        let (copies, foreign_name) = (self.min_copies, &contents.foreign_name);
-        let is_thinned = find::Options::MAX_COPIES < copies as usize;
-        [
-            (contents.repeats() == 0).then(|| "it holds no repeat; check the step that wrote it".into()),
-            (contents.halves > 0 && contents.pairs > 0).then(|| {
-                let pairs = counted(contents.halves, "pair");
-                format!("only one copy is masked of {pairs}, whose other is in no record of the genome, such as '{foreign_name}'")
-            }),
-            (contents.unfit_cigars > 0).then(|| {
-                let cigars = counted(contents.unfit_cigars, "CIGAR");
-                format!("ignored {cigars} of the wrong length; check that the file is whole")
-            }),
-            (contents.hidden_gaps > 0).then(|| {
-                let pairs = counted(contents.hidden_gaps, "pair");
-                format!("what lies in the long gaps of {pairs} is masked too, as no CIGAR says where they are; give the PAF of refrain find")
-            }),
-            (contents.wrapped > 0).then(|| {
-                let stretches = counted(contents.wrapped, "interval");
-                format!("wrapped {stretches} round the end of a record; unless it is a circle, check that both are of one assembly")
-            }),
-            (copies > 2 && contents.halves + contents.intervals > 0)
-                .then(|| "stretches without a partner or a number of copies are masked whatever --min-copies says".into()),
-            (copies > 2 && contents.has_mirror_images).then(|| {
-                "it lists pairs both ways, so copies count twice; list each once, as minimap2 -X does".into()
-            }),
-            (is_thinned && contents.pairs > 0).then(|| {
-                format!("copies are counted by their pairs, so these must come from find --max-copies {copies} or more")
-            }),
-        ]
-        .into_iter()
-        .flatten()
+        for path in &self.from {
+            let (contents, name) = (read_repeats(path, &names, take)?, display_name(path));
+            reporter.note(&format!("{name}: {}", counted(contents.repeats(), "repeat")));
+            for warning in warnings::about_list(&contents, self.min_copies as usize) {
+                reporter.warn(&format!("{name}: {warning}"));
+            }
+        }
+        Ok(())
     }
 }

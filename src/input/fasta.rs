@@ -11,9 +11,8 @@ use needletail::parser::{FastaReader, FastqReader, FastxReader};
 use super::letters::Alphabet;
 use super::sniff::{Format, HEAD, sniff};
 use super::tidy::{Tidy, push_bases, record_name};
-use super::{BUFFER, Bytes, display_name, is_stdin, open, peek};
-use crate::mask::Outline;
-use crate::sequence::GenomeBuilder;
+use super::{BUFFER, Bytes, display_name, is_stdin, open, peek, uncompressed_name};
+use crate::sequence::{GenomeBuilder, Outline};
 
 /// Takes the records of a file as they are read.
 pub trait Records {
@@ -78,10 +77,7 @@ pub(super) fn fallback_name(path: &Path) -> Vec<u8> {
     if is_stdin(path) {
         return b"stdin".to_vec();
     }
-    let is_compressed = path
-        .extension()
-        .is_some_and(|extension| ["gz", "bgz", "zst", "bz2", "xz"].iter().any(|known| extension == *known));
-    let unpacked = if is_compressed { path.with_extension("") } else { path.into() };
+    let unpacked = uncompressed_name(path);
     let stem = unpacked.file_stem().unwrap_or(path.as_os_str()).as_encoded_bytes();
     stem.iter().map(|&byte| if byte.is_ascii_whitespace() { b'_' } else { byte }).collect()
 }

@@ -7,8 +7,7 @@ use anyhow::Result;
 
 use super::fasta::{Records, read_records};
 use super::letters::{Alphabet, are_plain};
-use crate::mask::{Outline, Style};
-use crate::sequence::{Genome, GenomeBuilder, WORD};
+use crate::sequence::{Genome, GenomeBuilder, Outline, Style, WORD};
 
 /// A genome, and what its owner should know about the file.
 pub struct Loaded {

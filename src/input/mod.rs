@@ -5,7 +5,6 @@
 //! has needletail split that into records. The other text formats are read as [`Lines`].
 
 mod alignment;
-mod annotation;
 mod compression;
 mod fasta;
 mod fields;
@@ -25,7 +24,7 @@ mod tidy;
 mod variants;
 
 use std::io::{self, BufRead, Cursor, Read};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub use alignment::read_alignment;
 pub use fasta::{Records, read_records};
@@ -50,6 +49,14 @@ const EMPTY: &str = "the input is empty; check the step that wrote it";
 /// The text of a path, or of standard input for `-`, through any compression.
 fn open(path: &Path) -> anyhow::Result<Bytes> {
     Ok(compression::decode(source::open(path)?)?)
+}
+
+/// `x.fa` for `x.fa.gz`.
+fn uncompressed_name(path: &Path) -> PathBuf {
+    let is_compressed = path
+        .extension()
+        .is_some_and(|extension| ["gz", "bgz", "zst", "bz2", "xz"].iter().any(|known| extension == *known));
+    if is_compressed { path.with_extension("") } else { path.into() }
 }
 
 /// Returns the first `count` bytes, and a reader that still begins with them.

@@ -8,8 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::display_name;
 use super::fields::{excerpt, fields, number};
 use super::lines::Lines;
-use crate::extend::{Op, Run};
-use crate::mask::{Block, LONGEST_SHORT_GAP};
+use crate::extend::{Block, LONGEST_SHORT_GAP, Op, Run};
 use crate::sequence::{Located, Strand};
 
 /// No record is longer, and sums of such lengths cannot overflow.
@@ -96,7 +95,7 @@ fn parse(mut lines: Lines, mut take: impl FnMut(Record) -> Result<()>) -> Result
     let (mut unmapped, mut is_first) = (0, true);
     while lines.advance()? {
         let line = lines.text();
-        if line.starts_with(b"#") && parse_line(line).is_err() {
+        if line.starts_with(b"#") {
             continue;
         }
         if std::mem::take(&mut is_first) && is_header(line) {
@@ -236,7 +235,7 @@ mod tests {
         #[test]
         fn untidy_text_cut_anywhere_reads_as_its_records(
             count in 0..5_usize,
-            start in "\u{feff}?(# a note\n)?(name(\tcolumn){11}\n)?",
+            start in "\u{feff}?(# a note\n|#q\t9\t0\t5\t\\+\tt\t9\t0\t5\t5\t5\t0\n)?(name(\tcolumn){11}\n)?",
             line_end in "\t?(\n|\r\n|\r|\n\n|\nu\t9\t0\t0\t\\*\t\\*\t0\t0\t0\t0\t0\t0\n)",
             separator in "\t| \t| |   ",
             buffer in 1..100_usize,

@@ -10,7 +10,7 @@ use memchr::memchr2;
 
 use super::letters::{Alphabet, BYTE_ORDER_MARK, Kind, kind, refusal};
 use super::{Bytes, read_buffered};
-use crate::mask::Outline;
+use crate::sequence::Outline;
 use crate::simd::{Kernel, Level, Simd};
 
 const MAX_HEADER: usize = 1 << 20;

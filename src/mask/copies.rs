@@ -10,7 +10,7 @@ use anyhow::Result;
 use bytemuck::{Pod, Zeroable};
 use fixedbitset::FixedBitSet;
 
-use super::Block;
+use crate::extend::Block;
 use crate::run::{Spill, chunks};
 use crate::sequence::Strand;
 

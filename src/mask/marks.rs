@@ -5,8 +5,9 @@ use std::ops::Range;
 use anyhow::Result;
 use fixedbitset::FixedBitSet;
 
-use super::Block;
 use super::copies::CopyCounter;
+use super::haplotypes::{HaplotypeWatch, Haplotypes};
+use crate::extend::Block;
 use crate::sequence::{Genome, Runs, Strand};
 
 /// The last copy of an array counts even if it lacks this much.
@@ -26,30 +27,36 @@ pub enum Kind {
 impl Kind {
     pub const ALL: [Self; 3] = [Self::Tandem, Self::Dispersed, Self::Kept];
 
+    pub fn of_repeat(is_tandem: bool) -> Self {
+        if is_tandem { Self::Tandem } else { Self::Dispersed }
+    }
+
     pub fn name(self) -> &'static str {
         ["tandem", "dispersed", "kept"][self as usize]
     }
 }
 
 /// Takes repeats in any order.
-pub struct Marker {
+pub struct Marker<'a> {
     min_copies: usize,
     mask: Mask,
     /// Only if two copies are too few.
     counter: Option<CopyCounter>,
+    haplotypes: HaplotypeWatch<'a>,
 }
 
-impl Marker {
+impl<'a> Marker<'a> {
     /// The most memory that one takes.
     pub fn bytes(genome: &Genome, min_copies: usize) -> usize {
         let end = genome.offsets().end;
         Kind::ALL.len() * end / 8 + if min_copies > 2 { CopyCounter::bytes(end) } else { 0 }
     }
 
-    pub fn new(genome: &Genome, min_copies: usize) -> Self {
+    pub fn new(genome: &'a Genome, min_copies: usize) -> Self {
         let end = genome.offsets().end;
         let mask = Mask(Kind::ALL.map(|_| FixedBitSet::with_capacity(end)));
-        Self { min_copies, mask, counter: (min_copies > 2).then(|| CopyCounter::new(end)) }
+        let counter = (min_copies > 2).then(|| CopyCounter::new(end));
+        Self { min_copies, mask, counter, haplotypes: HaplotypeWatch::new(genome) }
     }
 
     /// Marks a stretch whatever its number of copies.
@@ -66,6 +73,7 @@ impl Marker {
     /// Takes the blocks of one pair. `turn` is the length of the circle, if both copies lie on one and
     /// either crosses its origin.
     pub fn add_pair(&mut self, blocks: &[Block], turn: Option<usize>) -> Result<()> {
+        self.haplotypes.add(blocks);
         let blocks = || blocks.iter().filter(|block| block.strand == Strand::Reverse || distance(block) > 0);
         let Some(array) = array_length(blocks()) else {
             return blocks().try_for_each(|block| self.add_dispersed(block.clone()));
@@ -73,7 +81,7 @@ impl Marker {
         for block in blocks() {
             let period = turn.map_or(distance(block), |turn| distance(block).min(turn - distance(block)));
             let copies = (array as f64 / period as f64).max(2.0);
-            [&block.query, &block.target].into_iter().for_each(|copy| self.add_array(copy.clone(), copies));
+            block.copies().into_iter().for_each(|copy| self.add_array(copy.clone(), copies));
         }
         Ok(())
     }
@@ -87,7 +95,7 @@ impl Marker {
     }
 
     /// Drops what lies outside `regions`, and adds the `kept` mask.
-    pub fn finish(mut self, regions: &Runs, kept: &Runs) -> Result<Mask> {
+    pub fn finish(mut self, regions: &Runs, kept: &Runs) -> Result<(Mask, Option<Haplotypes>)> {
         if let Some(counter) = self.counter.take() {
             counter.with_enough(self.min_copies, |offsets| self.add(Kind::Dispersed, offsets))?;
         }
@@ -95,7 +103,8 @@ impl Marker {
             self.mask.0.iter_mut().for_each(|bits| bits.remove_range(outside.clone()));
         }
         kept.iter().for_each(|run| self.add(Kind::Kept, run));
-        Ok(self.mask)
+        let haplotypes = self.haplotypes.finish(&self.mask, self.min_copies);
+        Ok((self.mask, haplotypes))
     }
 }
 
@@ -107,7 +116,7 @@ fn distance(block: &Block) -> usize {
 /// gap of the other does not overlap it.
 fn array_length<'a>(blocks: impl Iterator<Item = &'a Block>) -> Option<usize> {
     let direct = blocks.filter(|block| block.strand == Strand::Forward);
-    let mut copies: Vec<_> = direct.flat_map(|block| [&block.query, &block.target]).collect();
+    let mut copies: Vec<_> = direct.flat_map(Block::copies).collect();
     copies.sort_unstable_by_key(|copy| copy.start);
     let mut union = Runs::default();
     copies.iter().for_each(|&copy| union.push(copy.clone()));

@@ -6,81 +6,90 @@
 //!
 //! With a library, the repeats are the pieces of `annotate`, and their class gives the kind.
 
-mod blocks;
 mod copies;
+mod haplotypes;
+mod listed;
 mod marks;
-mod style;
+mod plan;
 #[cfg(test)]
 mod tests;
 
-use std::ops::Range;
-
 use anyhow::Result;
 
-pub use blocks::{Block, LONGEST_SHORT_GAP};
-pub use marks::{Kind, Marker, Mask};
-pub use style::{Outline, Style};
+pub use haplotypes::Haplotypes;
+pub use listed::{List, Listed};
+pub use marks::{Kind, Mask};
+pub use plan::{Options, Plan, Source};
 
-use crate::annotate::{Annotator, Library, Source, is_tandem_class};
+use crate::annotate::{self, Annotator, Library, is_tandem_class};
+use crate::extend::Block;
 use crate::find::{self, find};
 use crate::run::Progress;
-use crate::sequence::{Genome, Inputs, Names};
+use crate::sequence::{Inputs, Runs};
 use crate::tandem::{self, tandem};
+use marks::Marker;
+use plan::Method;
 
-/// Marks the repeats of `searched`, which is `whole` or regions of it.
-pub fn mark_repeats(
-    whole: &Genome,
-    searched: &Genome,
-    (pairs, arrays): (&find::Plan, &tandem::Options),
-    progress: &Progress,
-    marker: &mut Marker,
-) -> Result<()> {
-    let in_whole = offsets_in(whole, searched);
-    find(Inputs::new(searched, None), pairs, searched.offsets(), progress, |pairs| {
+/// A mask, and the reasons to doubt it.
+pub struct Masked {
+    pub mask: Mask,
+    pub haplotypes: Option<Haplotypes>,
+    /// A library was given, and nothing matches it.
+    pub misses_library: bool,
+}
+
+pub fn mask(plan: &Plan, progress: &Progress) -> Result<Masked> {
+    let (mut marker, mut misses_library) = (Marker::new(plan.genome, plan.options.min_copies), false);
+    match &plan.method {
+        Method::Search(pairs) => {
+            mark_pairs(plan, pairs, progress, &mut marker)?;
+            mark_arrays(plan, progress, &mut marker)?;
+        }
+        Method::Library(library) => misses_library = !mark_pieces(plan, library, progress, &mut marker)?,
+        Method::List(list) => list(&mut |repeat| repeat.mark(&mut marker))?,
+    }
+    let kept = if plan.options.keep_case { plan.genome.lowercase() } else { &Runs::EMPTY };
+    let (mask, haplotypes) = marker.finish(&plan.regions, kept)?;
+    Ok(Masked { mask, haplotypes, misses_library })
+}
+
+fn mark_pairs(plan: &Plan, search: &find::Plan, progress: &Progress, marker: &mut Marker) -> Result<()> {
+    let (searched, in_whole) = (plan.searched(), plan.offsets_in_whole());
+    find(Inputs::new(searched, None), search, searched.offsets(), progress, |pairs| {
         pairs.iter().try_for_each(|pair| {
             let [query, target] = [pair.query_offsets(), pair.target_offsets()].map(&in_whole);
-            marker.add_pair(
-                &Block { query, target, strand: pair.start.strand() }.solid_parts(&pair.cigar),
-                None,
-            )
+            let whole = Block { query, target, strand: pair.start.strand() };
+            marker.add_pair(&whole.solid_parts(&pair.cigar), None)
         })
     })?;
-    tandem(searched, arrays, searched.offsets(), progress, |_, arrays| {
+    Ok(())
+}
+
+fn mark_arrays(plan: &Plan, progress: &Progress, marker: &mut Marker) -> Result<()> {
+    let (searched, in_whole) = (plan.searched(), plan.offsets_in_whole());
+    let options =
+        tandem::Options { skip_lowercase: plan.options.skip_lowercase, ..tandem::Model::Arrays.options() };
+    tandem(searched, &options, searched.offsets(), progress, |_, arrays| {
         for array in arrays {
-            marker
-                .add_array(in_whole(array.offsets.clone()), array.unit_bases() as f64 / array.period as f64);
+            let copies = array.unit_bases() as f64 / array.period as f64;
+            marker.add_array(in_whole(array.offsets.clone()), copies);
         }
         Ok(())
     })?;
     Ok(())
 }
 
-/// As [`mark_repeats`], with the pieces of an annotation. Returns whether any matches the library.
-pub fn mark_annotation(
-    whole: &Genome,
-    searched: &Genome,
-    (annotator, library): (&Annotator, &Library),
-    progress: &Progress,
-    marker: &mut Marker,
-) -> Result<bool> {
-    let (in_whole, mut has_match) = (offsets_in(whole, searched), false);
+/// Returns whether any piece matches `library`.
+fn mark_pieces(plan: &Plan, library: &Library, progress: &Progress, marker: &mut Marker) -> Result<bool> {
+    let (searched, in_whole, mut has_match) = (plan.searched(), plan.offsets_in_whole(), false);
+    let annotator = Annotator::new(library, plan.options.annotation());
     annotator.annotate(searched, searched.offsets(), progress, |pieces| {
         for piece in pieces {
             let is_tandem = is_tandem_class(piece.source.class(library).as_bytes());
-            marker
-                .add(if is_tandem { Kind::Tandem } else { Kind::Dispersed }, in_whole(piece.offsets.clone()));
-            has_match |= matches!(piece.source, Source::Entry(_));
+            marker.add(Kind::of_repeat(is_tandem), in_whole(piece.offsets.clone()));
+            has_match |= matches!(piece.source, annotate::Source::Entry(_));
         }
         Ok(())
     })?;
     Ok(has_match)
-}
-
-/// From offsets of `searched` to those of the same bases in `whole`.
-fn offsets_in<'a>(whole: &'a Genome, searched: &'a Genome) -> impl Fn(Range<usize>) -> Range<usize> + 'a {
-    let names = (!std::ptr::eq(whole, searched)).then(|| Names::of(whole));
-    move |offsets| match &names {
-        Some(names) => names.offsets_of(searched.span(offsets)),
-        None => offsets,
-    }
 }

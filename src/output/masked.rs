@@ -6,8 +6,8 @@ use anyhow::Result;
 
 use super::Output;
 use super::fields::{append, append_columns};
-use crate::mask::{Mask, Style};
-use crate::sequence::Genome;
+use crate::mask::Mask;
+use crate::sequence::{Genome, Style};
 
 /// About the bases that are rendered in one go.
 const PIECE: usize = 1 << 9;

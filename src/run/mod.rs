@@ -18,7 +18,7 @@ pub use ordered::{ITEMS_PER_THREAD, map_in_order, map_in_order_until};
 pub use progress::{Progress, Stage};
 pub use shard::Shard;
 pub use sorted::merge_sorted;
-pub use spill::Spill;
+pub use spill::{Spill, no_temporary_file};
 
 /// Cuts `range` into pieces of `size`. Their edges depend on nothing else, so neither does output.
 pub fn chunks(range: Range<usize>, size: usize) -> Vec<Range<usize>> {

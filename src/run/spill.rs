@@ -31,11 +31,12 @@ impl<Record: NoUninit + CheckedBitPattern> Spill<Record> {
     pub fn append(&mut self, records: &[Record]) -> Result<Range<usize>> {
         let places = self.len..self.len + records.len();
         if !records.is_empty() {
-            let file = self.file.take().map_or_else(tempfile::tempfile, Ok).with_context(failure)?;
+            let file =
+                self.file.take().map_or_else(tempfile::tempfile, Ok).with_context(no_temporary_file)?;
             self.file
                 .insert(file)
                 .write_all_at(cast_slice(records), Self::byte(self.len))
-                .with_context(failure)?;
+                .with_context(no_temporary_file)?;
         }
         self.len = places.end;
         Ok(places)
@@ -44,7 +45,7 @@ impl<Record: NoUninit + CheckedBitPattern> Spill<Record> {
     pub fn read(&self, places: Range<usize>) -> Result<Vec<Record>> {
         let mut bytes = vec![0; places.len() * size_of::<Record>()];
         if let Some(file) = &self.file {
-            file.read_exact_at(&mut bytes, Self::byte(places.start)).with_context(failure)?;
+            file.read_exact_at(&mut bytes, Self::byte(places.start)).with_context(no_temporary_file)?;
         }
         Ok(bytes.chunks_exact(size_of::<Record>()).map(checked::pod_read_unaligned).collect())
     }
@@ -54,7 +55,8 @@ impl<Record: NoUninit + CheckedBitPattern> Spill<Record> {
     }
 }
 
-fn failure() -> String {
+/// What to say when one cannot be made or written.
+pub fn no_temporary_file() -> String {
     format!(
         "cannot keep a temporary file in {} (set TMPDIR to a folder with room)",
         std::env::temp_dir().display()

@@ -14,6 +14,7 @@ mod packed;
 mod ray;
 mod region;
 mod runs;
+mod style;
 
 pub use builder::GenomeBuilder;
 pub use circle::TURNS;
@@ -23,6 +24,7 @@ pub use packed::{Differences, Packed, WORD, Word, low_bits};
 pub use ray::{Ray, Site, offsets_of};
 pub use region::{region_offsets, resolve_region, restrict};
 pub use runs::Runs;
+pub use style::{Outline, Style};
 
 /// How the second copy of a pair lies relative to the first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -48,6 +48,10 @@ impl<'a> Names<'a> {
         first + span.start.zero_based() as usize..first + span.end.zero_based() as usize
     }
 
+    pub fn contains(&self, name: &[u8]) -> bool {
+        self.0.contains_key(name)
+    }
+
     /// What to say of a name that no record has.
     pub fn unknown(&self, name: &[u8]) -> String {
         let first = self.0.iter().min_by_key(|(_, offsets)| offsets.start).map_or(&[][..], |(name, _)| name);

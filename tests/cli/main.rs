@@ -11,6 +11,7 @@ mod guaranteed;
 mod harness;
 mod manuals;
 mod mask;
+mod mask_lists;
 mod output;
 mod search;
 mod tandem;

@@ -113,21 +113,6 @@ fn results_from_before_give_the_mask_of_a_search() {
     assert!(folder.output("mask REAL --min-copies 5 --from pairs.paf.gz arrays.bed") == frequent);
 }
 
-#[test]
-fn bedpe_needs_no_strands_and_may_hold_the_squares_of_a_dot_plot() {
-    let marked = |line: &str| {
-        let genome = fasta(&[("2", &Dna::new(1).random(200))]);
-        let folder = Folder::with(&[("in.fa", &genome), ("repeats", line.replace(' ', "\t").as_bytes())]);
-        folder.output("mask in.fa --from repeats -f bed").replace('\t', " ")
-    };
-    for line in ["2 0 10 2 50 60", "2 0 10 2 50 60 pair 90 . ."] {
-        assert_eq!(marked(line), "2 0 10 dispersed\n2 50 60 dispersed\n");
-    }
-    assert_eq!(marked("2 0 10 2 0 10 tandem 93.00 + +"), "2 0 10 tandem\n");
-    // An array whose period is also the name of a record.
-    assert_eq!(marked("2 0 10 2 5 100 0 20 AC"), "2 0 10 tandem\n");
-}
-
 /// The stretches that `lines`, with blanks for tabs, mask in a record `c` of 1000 bases; and the warnings.
 fn masked_by(lines: &str, flags: &str) -> (String, String) {
     let genome = fasta(&[("c", &Dna::new(1).random(1000)), ("next", b"ACGT")]);
@@ -253,4 +238,45 @@ fn the_summary_gives_the_shares_in_all_and_for_each_record() {
     assert!(folder.run("mask in.fa --region a:101-240").stderr.contains("in the regions: 50.00% masked"));
     let facts = folder.json("summary.json");
     assert_eq!([&facts["results"]["masked_bases"], &facts["records"][0]["tandem_bases"]], [920, 70]);
+}
+
+/// What `mask` says of haplotypes, for records named a, b, c and so on.
+fn said_of_haplotypes(records: &[Vec<u8>], flags: &str) -> Option<String> {
+    let named = ["a", "b", "c", "d"].into_iter().zip(records.iter().map(Vec::as_slice));
+    let folder = Folder::with(&[("in.fa", &fasta(&Vec::from_iter(named)))]);
+    let Outcome { status, stderr, .. } = folder.run(&format!("mask in.fa -q {flags}"));
+    assert_eq!(status, Some(0), "{stderr}");
+    stderr.contains("haplotypes or strains").then_some(stderr)
+}
+
+#[test]
+fn haplotypes_get_a_warning_until_it_is_heeded() {
+    let mut dna = Dna::new(3);
+    let (first, allele) = (dna.random(60_000), dna.random(2000));
+    let diploid = [first.clone(), reverse_complement(&dna.mutated(&first, 1)[500..])];
+    let said = said_of_haplotypes(&diploid, "").unwrap();
+    for phrase in ["'a' and 'b'", "2 records (100.0% of the input)", "--min-copies"] {
+        assert!(said.contains(phrase), "{said}");
+    }
+    assert_eq!(said_of_haplotypes(&diploid, "--min-copies 3"), None);
+
+    let alleles = [0, 2, 4].map(|percent| dna.mutated(&allele, percent));
+    assert!(said_of_haplotypes(&alleles, "--min-copies 3").unwrap().contains("3 records"));
+    assert_eq!(said_of_haplotypes(&alleles, "--min-copies 4"), None);
+
+    let haplotig = [[first.clone(), dna.random(90_000)].concat(), dna.mutated(&first[..30_000], 1)];
+    assert!(said_of_haplotypes(&haplotig, "").unwrap().contains("'b' and 'a', so most of 1 record"));
+}
+
+#[test]
+fn duplications_transposons_and_satellites_are_not_taken_for_haplotypes() {
+    let mut dna = Dna::new(4);
+    let (duplication, transposon, monomer) = (dna.random(30_000), dna.random(5000), dna.random(171));
+    let records = [
+        [dna.random(40_000), duplication.clone(), transposon.clone()].concat(),
+        [duplication, dna.random(40_000)].concat(),
+        transposon,
+    ];
+    assert_eq!(said_of_haplotypes(&records, ""), None);
+    assert_eq!(said_of_haplotypes(&[0, 1].map(|_| dna.mutated(&monomer.repeat(30), 2)), ""), None);
 }

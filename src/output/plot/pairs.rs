@@ -11,7 +11,7 @@ use super::font;
 use super::frame::Frame;
 use super::layout::Layout;
 use super::scene::{Align, Colour, Scene, Text, Xy};
-use crate::mask::Block;
+use crate::extend::Block;
 use crate::sequence::Strand;
 
 /// Light for distant copies and dark for close ones, so that the order survives colour blindness

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::extend::{Counts, Op, Run, Scores};
+use super::{Counts, Op, Run, Scores};
 use crate::sequence::Strand;
 
 /// A longer gap is an insertion of its own, and no part of the repeat around it.
@@ -26,6 +26,10 @@ fn bases(runs: &[Run]) -> [usize; 2] {
 }
 
 impl Block {
+    pub fn copies(&self) -> [&Range<usize>; 2] {
+        [&self.query, &self.target]
+    }
+
     pub fn lengths(&self) -> [usize; 2] {
         [self.query.len(), self.target.len()]
     }
@@ -108,5 +112,71 @@ impl Block {
             Self { query: wrap(query, &records[0]), target: wrap(target, &records[1]), strand }
         };
         cuts.windows(2).filter(|cuts| cuts[0] != cuts[1]).map(part).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+    use crate::testing::cases;
+
+    fn block(query: Range<usize>, target: Range<usize>, strand: Strand) -> Block {
+        Block { query, target, strand }
+    }
+
+    fn runs<const N: usize>(runs: [(Op, u32); N]) -> [Run; N] {
+        runs.map(|(op, len)| Run { op, len })
+    }
+
+    #[test]
+    fn loose_ends_are_cut_on_either_strand() {
+        let runs =
+            runs([(Op::Match, 3), (Op::Deletion, 2), (Op::Match, 20), (Op::Transition, 1), (Op::Match, 7)]);
+        for (strand, target) in [(Strand::Forward, 105..125), (Strand::Reverse, 108..128)] {
+            assert_eq!(block(0..31, 100..133, strand).solid_parts(&runs), [block(3..23, target, strand)]);
+        }
+    }
+
+    #[test]
+    fn only_a_gap_of_over_fifty_bases_parts_blocks() {
+        use Op::{Deletion, Insertion, Match};
+        let runs =
+            runs([(Match, 20), (Insertion, 50), (Match, 30), (Deletion, 51), (Insertion, 5), (Match, 40)]);
+        for (strand, first, second) in
+            [(Strand::Forward, 500..550, 601..641), (Strand::Reverse, 591..641, 500..540)]
+        {
+            assert_eq!(
+                block(0..145, 500..641, strand).solid_parts(&runs),
+                [block(0..100, first, strand), block(105..145, second, strand)]
+            );
+        }
+    }
+
+    proptest! {
+        #![proptest_config(cases(256))]
+        #[test]
+        fn a_wrapped_block_has_each_base_once_and_opposite_its_partner(
+            starts in [0..50_usize, 0..50_usize],
+            length in 1..=50_usize,
+            other_length in prop::option::of(0..=50_usize),
+            is_inverted: bool,
+        ) {
+            let (records, lengths) = ([100..150, 150..200], [length, other_length.unwrap_or(length)]);
+            let [query, target] = [0, 1].map(|side| records[side].start + starts[side]..records[side].start + starts[side] + lengths[side]);
+            let whole = block(query, target, if is_inverted { Strand::Reverse } else { Strand::Forward });
+            let bases = |blocks: &[Block]| -> [Vec<usize>; 2] {
+                let along = |block: &Block| if is_inverted { block.target.clone().rev().collect::<Vec<_>>() } else { block.target.clone().collect() };
+                [blocks.iter().flat_map(|block| block.query.clone()).collect(), blocks.iter().flat_map(along).collect()]
+            };
+            let mut expected = bases(std::slice::from_ref(&whole));
+            for (offsets, record) in expected.iter_mut().zip(&records) {
+                offsets.iter_mut().for_each(|offset| *offset = record.start + (*offset - record.start) % record.len());
+            }
+            let parts = whole.wrapped(&records);
+            prop_assert_eq!(bases(&parts), expected);
+            prop_assert!(other_length.is_some() || parts.iter().all(|part| part.query.len() == part.target.len()));
+        }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::sequence::{Genome, Site};
+use super::{Genome, Site};
 
 /// Lines of one length that follow each other in a record.
 #[derive(Clone, Debug, PartialEq, Eq)]
