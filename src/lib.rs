@@ -2,6 +2,7 @@
 
 mod annotate;
 mod cli;
+mod consensus;
 #[cfg(test)]
 #[path = "../tests/cli/dna.rs"]
 mod dna;

@@ -9,6 +9,7 @@
 mod builder;
 mod circle;
 mod genome;
+mod letters;
 mod names;
 mod packed;
 mod ray;
@@ -19,6 +20,7 @@ mod style;
 pub use builder::GenomeBuilder;
 pub use circle::TURNS;
 pub use genome::{Genome, Position, Span};
+pub use letters::letter_index;
 pub use names::{Located, Names};
 pub use packed::{Differences, Packed, WORD, Word, low_bits};
 pub use ray::{Ray, Site, offsets_of};

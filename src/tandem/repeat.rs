@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::extend::{Cigar, Counts, Scores};
-use crate::sequence::Genome;
+use crate::sequence::{Genome, letter_index};
 
 /// What the alignment of a repeat with its consensus is worth.
 pub const SCORES: Scores = Scores { matched: 2, mismatch: 5, transition: 3, gap_open: 4, gap_extend: 3 };
@@ -97,11 +97,6 @@ impl Repeat {
         }
         out.truncate(first + period);
     }
-}
-
-/// Tells A, C, G, T and N apart.
-pub fn letter_index(letter: u8) -> usize {
-    usize::from(letter & 7)
 }
 
 /// The base that comes most often, and first among equals. N only if there is nothing else.

@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use super::array::Array;
 use crate::extend::{Counts, Op, Run};
-use crate::tandem::repeat::{SCORES, letter_index};
+use crate::sequence::letter_index;
+use crate::tandem::repeat::SCORES;
 use crate::tandem::stretch::Stretch;
 
 /// Chance takes no alignment further. A longer tail is a diverged part of the array.

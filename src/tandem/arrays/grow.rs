@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::align::{UnitAligner, Wrapped};
 use super::array::{Array, best_runs};
-use super::consensus::{primitive_root, vote};
+use super::unit::{primitive_root, vote};
 use crate::extend::{Counts, Op, Scores};
 use crate::tandem::Options;
 use crate::tandem::repeat::{Fit, SCORES};

@@ -14,7 +14,6 @@ mod array;
 mod blocks;
 mod circles;
 mod claims;
-mod consensus;
 mod ends;
 mod finder;
 mod grow;
@@ -30,6 +29,7 @@ mod territories;
 #[cfg(test)]
 mod tests;
 mod tracts;
+mod unit;
 
 use std::ops::Range;
 

@@ -1,6 +1,6 @@
 //! The distances at which the words of a text recur. Indels blur a distance, but do not hide it.
 
-use crate::tandem::repeat::letter_index;
+use crate::sequence::letter_index;
 
 /// A word is paired with so many of its next occurrences. Without a higher order, as many multiples
 /// of the period are then equally common, and none stands out.

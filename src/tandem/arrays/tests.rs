@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use proptest::prelude::*;
 
-use super::consensus::primitive_root;
+use super::unit::primitive_root;
 use crate::extend::Counts;
 use crate::tandem::repeat::SCORES;
 use crate::tandem::tests::{in_parts, repeats};

@@ -1,7 +1,7 @@
 //! Perfect microsatellites. Whatever array one lies in, some line must name its motif.
 
 use super::array::Array;
-use super::consensus::primitive_root;
+use super::unit::primitive_root;
 use crate::extend::{Cigar, Op};
 use crate::simd::Level;
 use crate::tandem::stretch::Stretch;
