@@ -23,7 +23,8 @@ mod tandem;
 #[cfg(test)]
 mod testing;
 
-pub use cli::{run, stop_cleanly_on_signals};
+pub use cli::{ALLOCATOR, run, stop_cleanly_on_signals};
+pub use simd::Allocator;
 
 /// For this crate's own benchmarks. No part of the interface: it may change in any release.
 #[doc(hidden)]

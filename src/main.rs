@@ -1,6 +1,9 @@
 use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
+#[global_allocator]
+static ALLOCATOR: refrain::Allocator = refrain::ALLOCATOR;
+
 fn main() -> ExitCode {
     let outcome = refrain::stop_cleanly_on_signals()
         .map_err(Into::into)
@@ -10,6 +13,7 @@ fn main() -> ExitCode {
         // Help and the version come this way too, with status 0.
         usage.exit();
     }
+    // Only the last output that anyone wanted fails so.
     if error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }

@@ -239,7 +239,7 @@ fn resolve_seeds(text: &str) -> Result<SeedSet> {
         });
     }
     let read = || {
-        let (mut lines, mut patterns) = (Lines::open(Path::new(text))?, String::new());
+        let (mut lines, mut patterns) = (Lines::open(Path::new(text))?.short(), String::new());
         while lines.advance()? {
             patterns.extend([&String::from_utf8_lossy(lines.text()), "\n"]);
             ensure!(

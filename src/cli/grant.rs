@@ -18,12 +18,13 @@ pub fn threads() -> usize {
     slurm_cpus().map_or(available, |cpus| cpus.min(available))
 }
 
-pub fn memory() -> Option<Grant> {
+/// Slurm's variables may be left over from another job, so a caller that knows better need not heed them.
+pub fn memory(heeds_slurm: bool) -> Option<Grant> {
     let cgroup = fs::read_to_string("/proc/self/cgroup")
         .ok()
         .and_then(|groups| cgroup_limit(&groups, Path::new("/sys/fs/cgroup")));
     let bounds = [
-        (slurm_memory(), "Slurm grants"),
+        (slurm_memory().filter(|_| heeds_slurm), "Slurm grants"),
         (cgroup, "the cgroup allows"),
         (proc_bytes("/proc/meminfo", "MemTotal:"), "this machine has"),
     ];
@@ -39,10 +40,12 @@ fn slurm_cpus() -> Option<usize> {
     slurm_number("SLURM_CPUS_PER_TASK").or_else(|| slurm_number("SLURM_CPUS_ON_NODE"))
 }
 
+/// A job inherits the variables of one that submits it, so it may have both of two that exclude each other.
+/// Nothing says which is its own, and only the larger cannot refuse a run that would fit.
 fn slurm_memory() -> Option<usize> {
     let cpus = slurm_number("SLURM_CPUS_ON_NODE").or_else(slurm_cpus).unwrap_or(1);
-    let by_cpu = || slurm_number("SLURM_MEM_PER_CPU")?.checked_mul(cpus);
-    slurm_number("SLURM_MEM_PER_NODE").or_else(by_cpu)?.checked_mul(1 << 20)
+    let by_cpu = slurm_number("SLURM_MEM_PER_CPU").map(|megabytes| megabytes.saturating_mul(cpus));
+    slurm_number("SLURM_MEM_PER_NODE").max(by_cpu)?.checked_mul(1 << 20)
 }
 
 /// A field of one of the tables in which Linux counts kilobytes.

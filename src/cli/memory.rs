@@ -16,18 +16,22 @@ const PROGRAM_BYTES: usize = 12_000_000;
 /// Enough for any search, beyond its inputs and two thirds of a byte for each base.
 const SEARCH_BYTES: usize = 100_000_000;
 
+/// The default stands for a command that lacks the flag.
 #[derive(Args, Clone, Copy, Default)]
 pub struct MemoryFlag {
     /// Stay under SIZE, such as 500M or 8G, by working a block at a time with temporary files in
     /// $TMPDIR
     #[arg(long, value_name = "SIZE", value_parser = parse, help_heading = "Resources")]
     memory: Option<usize>,
+
+    #[arg(skip = true)]
+    is_offered: bool,
 }
 
 impl MemoryFlag {
     /// Bytes that the inputs may take as they are read.
     pub fn room_for_inputs(self) -> usize {
-        let bounds = self.memory.into_iter().chain(grant::memory().map(|grant| grant.bytes));
+        let bounds = self.memory.into_iter().chain(self.grant().map(|grant| grant.bytes));
         bounds.min().map_or(usize::MAX, |bytes| bytes.saturating_sub(PROGRAM_BYTES))
     }
 
@@ -35,8 +39,8 @@ impl MemoryFlag {
     pub fn check_inputs(self, meter: &Meter, copies: usize) -> Result<()> {
         let Some((bytes, bases)) = meter.overflow() else { return Ok(()) };
         let enough = PROGRAM_BYTES + copies * bytes + bases / 3 * 2 + SEARCH_BYTES;
-        match grant::memory().filter(|grant| self.memory.is_none_or(|limit| grant.bytes < limit)) {
-            Some(grant) => Err(beyond_grant(grant, enough, enough)),
+        match self.grant().filter(|grant| self.memory.is_none_or(|limit| grant.bytes < limit)) {
+            Some(grant) => Err(self.beyond_grant(grant, enough, enough)),
             None => Err(TooLittle(enough).into()),
         }
     }
@@ -53,8 +57,8 @@ impl MemoryFlag {
         work: impl FnOnce() -> Result<T> + Send,
     ) -> Result<T> {
         let threads = rayon::current_num_threads();
-        if let Some(grant) = grant::memory().filter(|grant| grant.bytes < allowance.peak(threads)) {
-            bail!(beyond_grant(grant, allowance.peak(threads), allowance.least_limit));
+        if let Some(grant) = self.grant().filter(|grant| grant.bytes < allowance.peak(threads)) {
+            bail!(self.beyond_grant(grant, allowance.peak(threads), allowance.least_limit));
         }
         let result = if allowance.max_threads < threads {
             reporter.note(&format!(
@@ -71,18 +75,24 @@ impl MemoryFlag {
         }
         result
     }
-}
 
-fn beyond_grant(grant: Grant, needed: usize, least: usize) -> Error {
-    let (granted, source) = (Size::at_most(grant.bytes), grant.source);
-    let cure = match least <= granted.0 {
-        true => format!("add --memory {granted}"),
-        false => format!("for {} and give that to --memory", Size(least)),
-    };
-    anyhow!(
-        "this run needs about {} of memory, but {source} {granted}; ask for that much, or {cure}",
-        Size(needed)
-    )
+    fn grant(self) -> Option<Grant> {
+        grant::memory(self.memory.is_none())
+    }
+
+    /// For a run that has `needed` in mind, and could do with a limit of `least`.
+    fn beyond_grant(self, grant: Grant, needed: usize, least: usize) -> Error {
+        let (granted, source) = (Size::at_most(grant.bytes), grant.source);
+        let cure = match (self.is_offered, least <= granted.0) {
+            (false, _) => String::new(),
+            (true, true) => format!(", or add --memory {granted}"),
+            (true, false) => format!(", or for {} and give that to --memory", Size(least)),
+        };
+        anyhow!(
+            "this run needs about {} of memory, but {source} {granted}; ask for that much{cure}",
+            Size(needed)
+        )
+    }
 }
 
 fn parse(text: &str) -> Result<usize> {

@@ -23,7 +23,7 @@ use std::ffi::OsString;
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
-pub use signals::stop_cleanly_on_signals;
+pub use signals::{ALLOCATOR, stop_cleanly_on_signals};
 
 /// Find repeats in DNA
 #[derive(Parser)]

@@ -46,7 +46,8 @@ impl Reporter {
         let reporter = &Self { facts, progress: Progress::default(), is_quiet, started: Instant::now(), bar };
         let result = std::thread::scope(|scope| {
             let (_working, done) = mpsc::channel::<()>();
-            scope.spawn(move || {
+            // The work can do without it, if the system has no thread to spare.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
                 while done.recv_timeout(interval) == Err(RecvTimeoutError::Timeout) {
                     reporter.progress.stage().inspect(|&stage| reporter.show(stage));
                 }

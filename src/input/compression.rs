@@ -50,9 +50,10 @@ struct Named<R> {
 
 impl<R: Read> Read for Named<R> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        self.decoder.read(out).map_err(|error| match error.raw_os_error() {
-            Some(_) => error,
-            None => io::Error::other(format!(
+        self.decoder.read(out).map_err(|error| match (error.raw_os_error(), error.kind()) {
+            // These are of the file, and not of its data.
+            (Some(_), _) | (_, io::ErrorKind::ResourceBusy) => error,
+            _ => io::Error::other(format!(
                 "the {} data is truncated or corrupt ({error}); fetch or compress the file again",
                 self.format
             )),
@@ -79,7 +80,7 @@ impl Read for GzipMembers {
                 .header()
                 .and_then(|header| header.extra())
                 .is_some_and(|extra| extra.starts_with(b"BC"));
-            let is_last = member.get_mut().fill_buf()?.is_empty();
+            let is_last = !skip_padding(member.get_mut())?;
             if is_last && is_bgzf && self.member_has_data {
                 return Err(io::Error::other("BGZF without its end marker"));
             }
@@ -88,5 +89,16 @@ impl Read for GzipMembers {
             self.member_has_data = false;
         }
         Ok(0)
+    }
+}
+
+/// Passes the zeros with which tapes and `dd` fill a last block. Returns whether anything follows.
+fn skip_padding(bytes: &mut Bytes) -> io::Result<bool> {
+    loop {
+        let buffer = bytes.fill_buf()?;
+        match buffer.iter().take_while(|&&byte| byte == 0).count() {
+            0 => return Ok(!buffer.is_empty()),
+            zeros => bytes.consume(zeros),
+        }
     }
 }

@@ -5,12 +5,11 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail};
-use needletail::errors::{ParseError, ParseErrorKind};
-use needletail::parser::{FastaReader, FastqReader, FastxReader};
+use needletail::parser::{FastaReader, FastxReader};
 
 use super::letters::Alphabet;
 use super::sniff::{Format, HEAD, sniff};
-use super::tidy::{Tidy, push_bases, record_name};
+use super::tidy::Tidy;
 use super::{BUFFER, Bytes, display_name, is_stdin, open, peek, uncompressed_name};
 use crate::sequence::{GenomeBuilder, Outline};
 
@@ -96,12 +95,8 @@ pub(super) fn parse(
         let skipped = head[..start.skipped_bytes].split(|byte| b"\r\n".contains(byte));
         outline.comments = skipped.filter(|line| line.trim_ascii_start().starts_with(b";")).count();
     }
-    let gap_signs = match start.format {
-        Format::Fasta => {
-            read_fasta(Tidy::new(text, alphabet, start.skipped_lines + 1, fallback_name), records)?
-        }
-        Format::Fastq => read_fastq(text, alphabet, start.skipped_lines, records)?,
-    };
+    let tidy = Tidy::new(text, start.format, alphabet, start.skipped_lines + 1, fallback_name);
+    let gap_signs = split_records(tidy, records)?;
     let mut seen = HashSet::new();
     let repeat = records.names().enumerate().find(|(_, name)| !seen.insert(*name));
     // In FASTQ the mates of a pair share a name.
@@ -116,7 +111,7 @@ pub(super) fn parse(
 }
 
 /// Returns the number of gap signs.
-fn read_fasta(mut tidy: Tidy, records: &mut impl Records) -> Result<u64> {
+fn split_records(mut tidy: Tidy, records: &mut impl Records) -> Result<u64> {
     *tidy.outline() = records.outline().map(std::mem::take);
     let mut reader = FastaReader::with_capacity(&mut tidy, 4 * BUFFER);
     while let Some(piece) = reader.next() {
@@ -133,40 +128,6 @@ fn read_fasta(mut tidy: Tidy, records: &mut impl Records) -> Result<u64> {
         *kept = noted;
     }
     Ok(tidy.gaps())
-}
-
-/// Returns the number of gap signs.
-fn read_fastq(
-    text: Bytes,
-    alphabet: Alphabet,
-    skipped_lines: u64,
-    records: &mut impl Records,
-) -> Result<u64> {
-    let explain = |error: ParseError| match error.kind {
-        ParseErrorKind::Io => anyhow!(error.msg),
-        _ => {
-            let line = error.position.line + skipped_lines;
-            anyhow!(
-                "line {line}: broken FASTQ; a record needs four lines: '@' and a name, bases, '+', and as many qualities"
-            )
-        }
-    };
-    let mut reader = FastqReader::new(text);
-    let (mut bases, mut gaps) = (Vec::new(), 0);
-    while let Some(record) = reader.next() {
-        let record = record.map_err(explain)?;
-        let line = record.start_line_number() + skipped_lines;
-        records.start_record(record_name(record.id()).with_context(|| format!("line {line}"))?);
-        bases.clear();
-        push_bases(record.raw_seq(), alphabet, &mut bases, &mut gaps)
-            .with_context(|| format!("line {}", line + 1))?;
-        records.push(&bases);
-        if let Some(outline) = records.outline() {
-            outline.start_record(record.id().trim_ascii_start());
-            outline.add_line(bases.len());
-        }
-    }
-    Ok(gaps)
 }
 
 #[cfg(test)]
@@ -206,7 +167,31 @@ mod tests {
             text.pop();
             let mut builder = GenomeBuilder::default();
             let source = Box::new(BufReader::with_capacity(buffer, Cursor::new(text)));
-            read_fasta(Tidy::new(source, Alphabet::Dna, 1, b"file".to_vec()), &mut builder).unwrap();
+            split_records(Tidy::new(source, Format::Fasta, Alphabet::Dna, 1, b"file".to_vec()), &mut builder).unwrap();
+            prop_assert_eq!(records(&builder.finish()), expected);
+        }
+
+        #[test]
+        fn wrapped_fastq_cut_anywhere_reads_as_its_records(
+            sequences in prop::collection::vec("[ACGTNacgt]{0,200}", 1..5),
+            widths in [1..250_usize, 1..250_usize],
+            quality in "[@+>;I]",
+            line_end in "\n|\r\n|\r|\n\n| \n",
+            buffer in 1..300_usize,
+        ) {
+            let wrapped = |letters: &str, width: usize| -> String {
+                letters.as_bytes().chunks(width).map(|line| format!("{}{line_end}", line.escape_ascii())).collect()
+            };
+            let (mut text, mut expected) = (String::new(), Vec::new());
+            for (number, sequence) in sequences.iter().enumerate() {
+                let (bases, qualities) = (wrapped(sequence, widths[0]), wrapped(&quality.repeat(sequence.len()), widths[1]));
+                text += &format!("@r{number} 1:N{line_end}{bases}+r{number}{line_end}{qualities}");
+                expected.push((format!("r{number}").into_bytes(), sequence.clone().into_bytes()));
+            }
+            text.pop();
+            let mut builder = GenomeBuilder::default();
+            let source = Box::new(BufReader::with_capacity(buffer, Cursor::new(text)));
+            split_records(Tidy::new(source, Format::Fastq, Alphabet::Dna, 1, Vec::new()), &mut builder).unwrap();
             prop_assert_eq!(records(&builder.finish()), expected);
         }
 

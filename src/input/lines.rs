@@ -8,12 +8,16 @@ use memchr::memchr2;
 
 use super::letters::BYTE_ORDER_MARK;
 use super::{Bytes, open};
+use crate::simd::try_reserve;
 
 /// What ends a DOS file.
 const END_OF_FILE: &[u8] = b"\x1a";
 
 /// The CIGAR of a whole chromosome is shorter than this, and so are the genotypes of a biobank.
-const MAX_LINE: usize = 1 << 28;
+const LONG_LINE: usize = 256 << 20;
+
+/// For a list of names or patterns, whose reader keeps several copies of each line.
+pub const SHORT_LINE: usize = 16 << 20;
 
 pub struct Lines {
     bytes: Bytes,
@@ -21,16 +25,29 @@ pub struct Lines {
     text: Range<usize>,
     number: u64,
     after_carriage_return: bool,
+    longest: usize,
 }
 
 impl Lines {
     pub fn new(bytes: Bytes) -> Self {
-        Self { bytes, line: Vec::new(), text: 0..0, number: 0, after_carriage_return: false }
+        Self {
+            bytes,
+            line: Vec::new(),
+            text: 0..0,
+            number: 0,
+            after_carriage_return: false,
+            longest: LONG_LINE,
+        }
     }
 
     /// Reads a path, or standard input for `-`, through any compression.
     pub fn open(path: &Path) -> anyhow::Result<Self> {
         open(path).map(Self::new)
+    }
+
+    /// Refuses a line that is longer than [`SHORT_LINE`].
+    pub fn short(self) -> Self {
+        Self { longest: SHORT_LINE, ..self }
     }
 
     /// Moves to the next line that is not blank, if there is one.
@@ -71,24 +88,29 @@ impl Lines {
         }
         loop {
             let buffer = self.bytes.fill_buf()?;
-            if let Some(end) = memchr2(b'\n', b'\r', buffer) {
-                self.line.extend_from_slice(&buffer[..end]);
-                self.after_carriage_return = buffer[end] == b'\r';
-                self.bytes.consume(end + 1);
-                return Ok(true);
+            let end = memchr2(b'\n', b'\r', buffer);
+            let part = &buffer[..end.unwrap_or(buffer.len())];
+            let length = self.line.len() + part.len();
+            if length > self.longest {
+                let fault = format!("is over {} MB long", self.longest >> 20);
+                return Err(self.too_long(&fault));
             }
-            let count = buffer.len();
-            if count == 0 {
-                return Ok(!self.line.is_empty());
+            if length > self.line.capacity() && !try_reserve(&mut self.line, part.len()) {
+                return Err(self.too_long("is too long for the memory at hand"));
             }
-            self.line.extend_from_slice(buffer);
+            self.line.extend_from_slice(part);
+            let count = part.len() + usize::from(end.is_some());
+            self.after_carriage_return = buffer[..count].ends_with(b"\r");
             self.bytes.consume(count);
-            if self.line.len() > MAX_LINE {
-                return Err(io::Error::other(format!(
-                    "line {} is over 256 MB long; check that this is the right file",
-                    self.number
-                )));
+            if end.is_some() || count == 0 {
+                return Ok(end.is_some() || length > 0);
             }
         }
+    }
+
+    fn too_long(&mut self, fault: &str) -> io::Error {
+        // The message needs memory too.
+        (self.line, self.text) = (Vec::new(), 0..0);
+        io::Error::other(format!("line {} {fault}; check that this is the right file", self.number))
     }
 }

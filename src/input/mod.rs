@@ -1,12 +1,13 @@
 //! From a path or a pipe to sequences, variants or repeats.
 //!
 //! Every input takes the same road: [`source`] gives its bytes and [`compression`] unpacks them. For
-//! sequences, [`sniff`] then says what they are, [`tidy`] rewrites them as strict FASTA, and [`fasta`]
+//! sequences, [`sniff`] then says what they are, [`tidy`] rewrites FASTA and FASTQ as strict FASTA, and [`fasta`]
 //! has needletail split that into records. The other text formats are read as [`Lines`].
 
 mod alignment;
 mod compression;
 mod fasta;
+mod fastq;
 mod fields;
 mod letters;
 mod library;

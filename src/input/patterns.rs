@@ -8,11 +8,12 @@ use anyhow::{Context, Result, ensure};
 
 use super::fasta::{fallback_name, parse};
 use super::letters::BYTE_ORDER_MARK;
-use super::lines::Lines;
+use super::lines::{Lines, SHORT_LINE};
 use super::sniff::HEAD;
 use super::{Alphabet, Bytes, Records, display_name, open, peek};
 use crate::search::Pattern;
 
+/// Names and letters. A pattern stops growing once it is too long.
 #[derive(Default)]
 struct Spelt(Vec<(Vec<u8>, Vec<u8>)>);
 
@@ -22,7 +23,10 @@ impl Records for Spelt {
     }
 
     fn push(&mut self, letters: &[u8]) {
-        self.0.last_mut().expect("a record was started").1.extend_from_slice(letters);
+        let (_, held) = self.0.last_mut().expect("a record was started");
+        if held.len() <= SHORT_LINE {
+            held.extend_from_slice(letters);
+        }
     }
 
     fn names(&self) -> impl Iterator<Item = &[u8]> {
@@ -41,7 +45,7 @@ pub fn read_patterns(path: &Path) -> Result<(Vec<Pattern>, Vec<String>)> {
         if has_records(&head) {
             return read_records(path, bytes);
         }
-        let (patterns, warning) = table::read(Lines::new(bytes), &fallback_name(path))?;
+        let (patterns, warning) = table::read(Lines::new(bytes).short(), &fallback_name(path))?;
         Ok((
             patterns,
             warning.map(|warning| format!("{}: {warning}", display_name(path))).into_iter().collect(),
@@ -65,7 +69,14 @@ fn read_records(path: &Path, bytes: Bytes) -> Result<(Vec<Pattern>, Vec<String>)
     // Every letter is let through, as inosine is none of a genome's.
     let warnings = parse(bytes, Alphabet::Protein, fallback_name(path), &mut records)?.warnings(path);
     let pattern = |(name, letters): &(Vec<u8>, Vec<u8>)| {
-        Pattern::new(name, letters).with_context(|| format!("pattern '{}'", name.escape_ascii()))
+        let place = || format!("pattern '{}'", name.escape_ascii());
+        ensure!(
+            letters.len() <= SHORT_LINE,
+            "{} is over {} MB long; check the order of the files",
+            place(),
+            SHORT_LINE >> 20
+        );
+        Pattern::new(name, letters).with_context(place)
     };
     Ok((records.0.iter().map(pattern).collect::<Result<_>>()?, warnings))
 }

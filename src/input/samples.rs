@@ -19,7 +19,7 @@ impl Selection {
     /// A name is the first column of a line, and `#` begins a comment line.
     pub fn read(path: &Path) -> Result<Self> {
         let read = || {
-            let (mut lines, mut names) = (Lines::open(path)?, Vec::new());
+            let (mut lines, mut names) = (Lines::open(path)?.short(), Vec::new());
             while lines.advance()? {
                 let name =
                     lines.text().split(|&byte| byte == b'\t').next().filter(|name| !name.starts_with(b"#"));

@@ -13,6 +13,10 @@ pub const HEAD: usize = 1 << 16;
 /// Text of more lines than this is a document, not a title.
 const MAX_TITLE_LINES: usize = 10;
 
+/// Of POSIX and of GNU. The zero tells them from a header that speaks of mustard.
+const TAR_MAGICS: [&[u8]; 2] = [b"ustar\0", b"ustar  \0"];
+const TAR_MAGIC_OFFSET: usize = 257;
+
 const OTHER_FORMATS: &[(&[u8], &str)] = &[
     (b"BAM\x01", "BAM; convert it with `samtools fasta`"),
     (b"CRAM", "CRAM; convert it with `samtools fasta`"),
@@ -31,7 +35,7 @@ const OTHER_FORMATS: &[(&[u8], &str)] = &[
     (b"<", "HTML or XML, as a failed download often is; fetch the FASTA again"),
 ];
 
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
     Fasta,
     Fastq,
@@ -69,8 +73,9 @@ pub fn sniff(head: &[u8], alphabet: Alphabet) -> Result<Start> {
     if let Some((_, what)) = OTHER_FORMATS.iter().find(|(magic, _)| text.starts_with(magic)) {
         bail!("this is not FASTA but {what}");
     }
+    let is_tar = |rest: &[u8]| TAR_MAGICS.iter().any(|magic| rest.starts_with(magic));
     ensure!(
-        head.get(257..262) != Some(b"ustar"),
+        !head.get(TAR_MAGIC_OFFSET..).is_some_and(is_tar),
         "this is not FASTA but a tar archive; unpack the FASTA from it"
     );
 

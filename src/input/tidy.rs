@@ -1,4 +1,4 @@
-//! Rewriting FASTA as people save it into the strict form that needletail reads correctly.
+//! Rewriting FASTA and FASTQ as people save them into the strict form that needletail reads correctly.
 //!
 //! The strict form has one line of name and one of bases for each record. A long record comes in
 //! pieces, each further one under an empty name, because needletail holds a record in memory.
@@ -8,7 +8,9 @@ use std::io::{self, BufRead, Read};
 use anyhow::{Context, Result, bail, ensure};
 use memchr::memchr2;
 
+use super::fastq::{Fastq, FastqLine};
 use super::letters::{Alphabet, BYTE_ORDER_MARK, Kind, kind, refusal};
+use super::sniff::Format;
 use super::{Bytes, read_buffered};
 use crate::sequence::Outline;
 use crate::simd::{Kernel, Level, Simd};
@@ -16,7 +18,7 @@ use crate::simd::{Kernel, Level, Simd};
 const MAX_HEADER: usize = 1 << 20;
 
 /// A record's name: its header up to the first blank.
-pub fn record_name(header: &[u8]) -> Result<&[u8]> {
+fn record_name(header: &[u8]) -> Result<&[u8]> {
     ensure!(header.len() <= MAX_HEADER, "the header is over 1 MB long; check that a line end follows it");
     let name = header.trim_ascii_start().split(u8::is_ascii_whitespace).next().unwrap_or_default();
     ensure!(!name.is_empty(), "the header has no name; give the record one");
@@ -24,7 +26,7 @@ pub fn record_name(header: &[u8]) -> Result<&[u8]> {
 }
 
 /// Appends the bases of a sequence line to `bases`, and counts its gap signs.
-pub fn push_bases(line: &[u8], alphabet: Alphabet, bases: &mut Vec<u8>, gaps: &mut u64) -> Result<()> {
+fn push_bases(line: &[u8], alphabet: Alphabet, bases: &mut Vec<u8>, gaps: &mut u64) -> Result<()> {
     for &byte in line {
         match kind(byte) {
             Kind::Base => bases.push(byte),
@@ -41,19 +43,24 @@ pub fn push_bases(line: &[u8], alphabet: Alphabet, bases: &mut Vec<u8>, gaps: &m
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Place {
+enum State {
     LineStart,
     /// After this many bytes of a byte-order mark.
     Mark(usize),
     Header,
     Comment,
     Bases,
+    /// The `+` line of FASTQ.
+    Separator,
+    Qualities,
 }
 
 /// The state machine. It takes its input in slices cut anywhere.
 struct Cleaner {
     alphabet: Alphabet,
-    place: Place,
+    /// `None` for FASTA.
+    fastq: Option<Fastq>,
+    state: State,
     line: u64,
     after_carriage_return: bool,
     header: Vec<u8>,
@@ -71,18 +78,23 @@ impl Cleaner {
     #[inline(always)]
     fn feed<S: Simd>(&mut self, simd: S, mut bytes: &[u8]) -> Result<()> {
         while let Some(&byte) = bytes.first() {
-            let used = match (self.place, byte) {
-                (Place::Mark(seen), _) => self.continue_mark(seen, byte)?,
+            let used = match (self.state, byte) {
+                (State::Mark(seen), _) => self.continue_mark(seen, byte)?,
                 (_, b'\r' | b'\n') => self.end_line(byte)?,
-                (Place::LineStart, _) => self.start_line(byte),
-                (Place::Bases, _) => {
+                (State::LineStart, _) => self.start_line(byte)?,
+                (State::Bases, _) => {
                     let before = self.clean.len();
                     let used = self.copy_bases(simd, bytes)?;
                     self.line_width += self.clean.len() - before;
                     used
                 }
-                (Place::Comment, _) => first_line(bytes).len(),
-                (Place::Header, _) => {
+                (State::Comment | State::Separator, _) => first_line(bytes).len(),
+                (State::Qualities, _) => {
+                    let line = first_line(bytes);
+                    self.line_width += line.iter().filter(|&&byte| byte > b' ').count();
+                    line.len()
+                }
+                (State::Header, _) => {
                     let line = first_line(bytes);
                     self.header.extend_from_slice(line);
                     if self.header.len() > MAX_HEADER {
@@ -98,48 +110,57 @@ impl Cleaner {
     }
 
     #[inline(always)]
-    fn start_line(&mut self, byte: u8) -> usize {
-        self.place = match byte {
-            b'>' => Place::Header,
-            b';' => Place::Comment,
-            b' ' | b'\t' => Place::LineStart,
-            _ if byte == BYTE_ORDER_MARK[0] => Place::Mark(1),
-            _ => Place::Bases,
+    fn start_line(&mut self, byte: u8) -> Result<usize> {
+        self.state = match (&mut self.fastq, byte) {
+            (_, b' ' | b'\t') => State::LineStart,
+            _ if byte == BYTE_ORDER_MARK[0] => State::Mark(1),
+            (None, b'>') => State::Header,
+            (None, b';') => State::Comment,
+            (None, _) => State::Bases,
+            (Some(fastq), _) => match fastq.start_line(byte)? {
+                FastqLine::Header => State::Header,
+                FastqLine::Bases => State::Bases,
+                FastqLine::Separator => State::Separator,
+                FastqLine::Qualities => State::Qualities,
+            },
         };
-        if self.place != Place::Bases {
-            return 1;
+        if !matches!(self.state, State::Bases | State::Qualities) {
+            return Ok(1);
         }
         if let Some(name) = self.fallback_name.take() {
             start_record(&mut self.clean, &name);
             self.outline.iter_mut().for_each(|outline| outline.start_record(&name));
         }
-        0
+        Ok(0)
     }
 
     fn continue_mark(&mut self, seen: usize, byte: u8) -> Result<usize> {
         if byte != BYTE_ORDER_MARK[seen] {
             bail!(refusal(BYTE_ORDER_MARK[0], b""));
         }
-        self.place = if seen + 1 == BYTE_ORDER_MARK.len() { Place::LineStart } else { Place::Mark(seen + 1) };
+        self.state = if seen + 1 == BYTE_ORDER_MARK.len() { State::LineStart } else { State::Mark(seen + 1) };
         Ok(1)
     }
 
     #[inline(always)]
     fn end_line(&mut self, byte: u8) -> Result<usize> {
         let width = std::mem::take(&mut self.line_width);
-        match (&mut self.outline, self.place) {
-            (Some(outline), Place::Header) => outline.start_record(self.header.trim_ascii_start()),
-            (Some(outline), Place::Comment) => outline.comments += 1,
-            (Some(outline), _) => outline.add_line(width),
-            (None, _) => {}
+        if let (Some(fastq), State::Bases | State::Qualities) = (&mut self.fastq, self.state) {
+            fastq.end_line(width)?;
         }
-        if self.place == Place::Header {
+        match (&mut self.outline, self.state) {
+            (Some(outline), State::Header) => outline.start_record(self.header.trim_ascii_start()),
+            (Some(outline), State::Comment) => outline.comments += 1,
+            (Some(outline), State::Bases) => outline.add_line(width),
+            _ => {}
+        }
+        if self.state == State::Header {
             start_record(&mut self.clean, record_name(&self.header)?);
             self.header.clear();
             self.fallback_name = None;
         }
         self.line += u64::from(byte == b'\r' || !self.after_carriage_return);
-        self.place = Place::LineStart;
+        self.state = State::LineStart;
         Ok(1)
     }
 
@@ -182,7 +203,7 @@ impl Kernel for Feed<'_> {
     }
 }
 
-/// Reads untidy FASTA as strict FASTA.
+/// Reads untidy FASTA or FASTQ as strict FASTA.
 pub struct Tidy {
     source: Option<Bytes>,
     cleaner: Cleaner,
@@ -190,10 +211,17 @@ pub struct Tidy {
 }
 
 impl Tidy {
-    pub fn new(source: Bytes, alphabet: Alphabet, first_line: u64, fallback_name: Vec<u8>) -> Self {
+    pub fn new(
+        source: Bytes,
+        format: Format,
+        alphabet: Alphabet,
+        first_line: u64,
+        fallback_name: Vec<u8>,
+    ) -> Self {
         let cleaner = Cleaner {
             alphabet,
-            place: Place::LineStart,
+            fastq: (format == Format::Fastq).then(Fastq::default),
+            state: State::LineStart,
             line: first_line,
             after_carriage_return: false,
             header: Vec::new(),
@@ -226,6 +254,7 @@ impl Tidy {
         cleaner.clean.push(b'\n');
         source.consume(count);
         if count == 0 {
+            cleaner.fastq.map_or(Ok(()), Fastq::end_file)?;
             self.source = None;
         }
         Ok(())

@@ -1,12 +1,13 @@
 //! Where results go: a stream or a file, plain or compressed.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, Write};
 use std::os::fd::AsFd;
 use std::os::unix::fs::MetadataExt;
 use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Error, Result, bail, ensure};
 use rayon::prelude::*;
 
 use super::bgzf;
@@ -34,12 +35,35 @@ fn has_extension(path: &Path, extension: &str) -> bool {
     path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension))
 }
 
+/// The outputs of this process that are unfinished and still have a reader.
+static WANTED: AtomicUsize = AtomicUsize::new(0);
+
+/// Counts as one of [`WANTED`] while it lives.
+struct Wanted;
+
+impl Wanted {
+    fn new() -> Self {
+        WANTED.fetch_add(1, Relaxed);
+        Self
+    }
+}
+
+impl Drop for Wanted {
+    fn drop(&mut self) {
+        WANTED.fetch_sub(1, Relaxed);
+    }
+}
+
+/// If its reader closes the pipe, the run goes on for the sake of its other outputs, and only the last one
+/// fails with `BrokenPipe`. So a command creates all its outputs before it writes to any.
 pub struct Output {
     name: String,
     file: File,
     is_gzip: bool,
     /// `None` for a stream.
     destination: Option<Destination>,
+    /// `None` once the reader has gone.
+    wanted: Option<Wanted>,
 }
 
 impl Output {
@@ -52,7 +76,13 @@ impl Output {
             None => duplicate(io::stdout()).map(|file| (file, None)),
         };
         let (file, destination) = opened.with_context(|| format!("cannot write {name}"))?;
-        Ok(Self { name, file, is_gzip: path.is_some_and(names_gzip), destination })
+        Ok(Self {
+            name,
+            file,
+            is_gzip: path.is_some_and(names_gzip),
+            destination,
+            wanted: Some(Wanted::new()),
+        })
     }
 
     pub fn write(&mut self, text: &[u8]) -> Result<()> {
@@ -67,6 +97,9 @@ impl Output {
         render: impl Fn(&Record, &mut Vec<u8>) + Sync,
     ) -> Result<()> {
         for records in records.chunks(RECORDS_PER_BLOCK * BLOCKS_PER_THREAD * rayon::current_num_threads()) {
+            if self.wanted.is_none() {
+                break;
+            }
             let render_block = |records: &[Record]| {
                 let mut text = Vec::with_capacity(records.len() * USUAL_LINE_BYTES);
                 records.iter().for_each(|record| render(record, &mut text));
@@ -84,7 +117,16 @@ impl Output {
     }
 
     fn write_encoded(&mut self, block: &[u8]) -> Result<()> {
-        self.file.write_all(block).with_context(|| self.failure())
+        if self.wanted.is_none() {
+            return Ok(());
+        }
+        match self.file.write_all(block) {
+            Err(error) if error.kind() == ErrorKind::BrokenPipe && WANTED.load(Relaxed) > 1 => {
+                self.wanted = None;
+                Ok(())
+            }
+            written => written.map_err(|error| self.failure(error)),
+        }
     }
 
     /// Gives the file its name. Dropping an output instead leaves nothing.
@@ -93,11 +135,15 @@ impl Output {
             self.write_encoded(bgzf::END)?;
         }
         let Some(destination) = self.destination.take() else { return Ok(()) };
-        destination.publish(&self.file).with_context(|| self.failure())
+        destination.publish(&self.file).map_err(|error| self.failure(error))
     }
 
-    fn failure(&self) -> String {
-        format!("cannot write {} (free some space, or write elsewhere)", self.name)
+    fn failure(&self, error: io::Error) -> Error {
+        let cure = match error.kind() {
+            ErrorKind::FileTooLarge => "raise ulimit -f",
+            _ => "free some space",
+        };
+        Error::new(error).context(format!("cannot write {} ({cure}, or write elsewhere)", self.name))
     }
 }
 
@@ -110,7 +156,11 @@ fn open(path: &Path, inputs: &[&Path]) -> Result<(File, Option<Destination>)> {
     {
         bail!("only .gz is compressed on output; for .{extension}, pipe standard output into its compressor");
     }
-    let existing = fs::metadata(path).ok();
+    let existing = match fs::metadata(path) {
+        Err(error) if matches!(error.kind(), ErrorKind::NotFound | ErrorKind::NotADirectory) => None,
+        // Such as a name that is too long, which would otherwise show only when the file gets it.
+        found => Some(found?),
+    };
     if let Some(existing) = &existing {
         let is_same = |other: io::Result<fs::Metadata>| {
             other.is_ok_and(|other| (other.dev(), other.ino()) == (existing.dev(), existing.ino()))

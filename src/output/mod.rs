@@ -19,7 +19,7 @@ mod text;
 
 use anyhow::Result;
 
-pub use destination::remove_unfinished_files;
+pub use destination::{remove_unfinished_files, try_remove_unfinished_files};
 pub use file::{Output, format_extension};
 pub use mummer::MummerWriter;
 pub use occurrences::OccurrenceTable;

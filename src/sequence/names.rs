@@ -7,6 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Genome, Span};
 
+/// Bytes of an unknown name that a message shows. It may be a whole line of the wrong file.
+const LONGEST_SHOWN: usize = 100;
+
 /// A stretch of a record. On a circle it may run past the record's end, for at most one turn in all.
 #[derive(Clone, Debug)]
 pub struct Located {
@@ -57,7 +60,7 @@ impl<'a> Names<'a> {
         let first = self.0.iter().min_by_key(|(_, offsets)| offsets.start).map_or(&[][..], |(name, _)| name);
         format!(
             "the genome has no record '{}', and its first is '{}'; check that both are of one assembly",
-            name.escape_ascii(),
+            name[..name.len().min(LONGEST_SHOWN)].escape_ascii(),
             first.escape_ascii()
         )
     }

@@ -61,7 +61,10 @@ impl<T: Zeroable> HugeArray<T> {
         const { assert!(align_of::<T>() <= 4096 && !std::mem::needs_drop::<T>()) };
         let bytes = len.saturating_mul(size_of::<T>());
         let pages = MmapMut::map_anon(bytes.max(1)).with_context(|| {
-            format!("cannot get {} MB of memory; ask for more, or set a limit with --memory", bytes >> 20)
+            format!(
+                "out of memory, with {} MB more needed; ask for more, or raise ulimit -v",
+                bytes.div_ceil(1_000_000)
+            )
         })?;
         // Only advice: small pages work too.
         #[cfg(target_os = "linux")]

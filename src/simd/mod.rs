@@ -4,6 +4,7 @@
 //! for each instruction set, and every one of them gives the same result.
 #![allow(unsafe_code)]
 
+mod allocator;
 #[cfg(target_arch = "x86_64")]
 mod avx2;
 #[cfg(target_arch = "x86_64")]
@@ -13,6 +14,7 @@ mod portable;
 
 use std::sync::OnceLock;
 
+pub use allocator::{Allocator, try_reserve};
 pub use memory::{HugeArray, onto_huge_pages, prefetch};
 pub use portable::Portable;
 

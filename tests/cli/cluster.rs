@@ -2,7 +2,9 @@
 
 use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
+
+use signal_hook::consts::{SIGTERM, SIGUSR1, SIGXCPU};
 
 use crate::dna::Dna;
 use crate::harness::{Folder, Outcome, fasta};
@@ -91,20 +93,55 @@ fn a_run_beyond_its_slurm_grant_is_refused_with_a_cure() {
 }
 
 #[test]
+fn variables_of_another_job_refuse_nothing() {
+    let folder = large_input();
+    let run = |flags: &str, variables: &[(&str, &str)]| {
+        let mut command = folder.command(&format!("exact in.fa --step 1 {flags}"));
+        Outcome::of(command.env("SLURM_CPUS_ON_NODE", "2").envs(variables.iter().copied())).status
+    };
+    let (per_node, per_cpu) = ("SLURM_MEM_PER_NODE", "SLURM_MEM_PER_CPU");
+    assert_eq!(run("", &[(per_node, "20"), (per_cpu, "500")]), Some(0));
+    assert_eq!(run("", &[(per_node, "1000"), (per_cpu, "10")]), Some(0));
+    assert_eq!(run("", &[(per_node, "20"), (per_cpu, "10")]), Some(1));
+    assert_eq!(run("--memory 500M", &[(per_node, "1")]), Some(0));
+}
+
+#[test]
+fn a_refusal_names_no_flag_that_the_command_lacks() {
+    let folder = Folder::with(&[("in.fa", b">a\nACGT\n")]);
+    let refusal = Outcome::of(folder.command("search in.fa -p ACG -q").env("SLURM_MEM_PER_NODE", "1"));
+    refusal.is_one_error("Slurm grants");
+    assert!(!refusal.stderr.contains("--"), "{refusal:?}");
+}
+
+/// Sends a signal to a run that is reading, after `setup` in its shell. Returns how it ended and its files.
+fn signalled(setup: &str, signal: &str) -> (ExitStatus, Vec<String>) {
+    let (folder, mut command) = (Folder::with(&[]), Command::new("sh"));
+    let script = format!("{setup}; exec \"$0\" exact - -q -o out.paf --summary summary.json");
+    command.args(["-c", &script, env!("CARGO_BIN_EXE_refrain")]).current_dir(folder.path("."));
+    let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
+    // More than a pipe holds, so that the outputs are open by the time it is written.
+    let mut input = child.stdin.take().unwrap();
+    input.write_all(&fasta(&[("a", &Dna::new(1).random(2_000_000))])).unwrap();
+    folder.shell(&format!("kill -{signal} {}", child.id()));
+    // A run that should end gets no end of its input to race with.
+    let _open = (!setup.starts_with("trap")).then_some(input);
+    (child.wait().unwrap(), folder.names())
+}
+
+#[test]
 fn a_signal_stops_it_and_leaves_no_file() {
-    for (name, number) in [("TERM", 15), ("INT", 2)] {
-        let folder = Folder::with(&[]);
-        let mut command = Command::new(env!("CARGO_BIN_EXE_refrain"));
-        command
-            .args(["find", "-", "-o", "out.paf", "--summary", "summary.json"])
-            .current_dir(folder.path("."));
-        let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
-        // More than a pipe holds, so that the outputs are open by the time it is written.
-        let mut input = child.stdin.take().unwrap();
-        input.write_all(&fasta(&[("a", &Dna::new(1).random(2_000_000))])).unwrap();
-        Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]).status().unwrap();
-        assert_eq!(child.wait().unwrap().signal(), Some(number));
-        assert!(folder.names().is_empty());
+    for (name, number) in [("TERM", SIGTERM), ("USR1", SIGUSR1), ("XCPU", SIGXCPU)] {
+        let (status, files) = signalled("ulimit -c 0", name);
+        assert_eq!((status.signal(), files), (Some(number), vec![]));
+    }
+}
+
+#[test]
+fn a_signal_that_was_ignored_stays_so() {
+    for name in ["HUP", "INT", "TERM"] {
+        let (status, files) = signalled(&format!("trap '' {name}"), name);
+        assert!(status.success() && files == ["out.paf", "summary.json"], "{name}: {status}");
     }
 }
 

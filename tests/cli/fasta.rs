@@ -27,10 +27,10 @@ fn letters(record: &str) -> String {
 
 fn find(bytes: impl AsRef<[u8]>) -> Outcome {
     let folder = Folder::with(&[("in.fa", bytes.as_ref())]);
-    let mapped = folder.run("find -q in.fa");
+    let named = folder.run("find -q in.fa");
     let piped = Outcome::of(folder.command("find -q -").write_stdin(bytes.as_ref()));
-    assert_eq!((mapped.status, mapped.stdout.replace("in\t", "stdin\t")), (piped.status, piped.stdout));
-    mapped
+    assert_eq!((named.status, named.stdout.replace("in\t", "stdin\t")), (piped.status, piped.stdout));
+    named
 }
 
 #[track_caller]
@@ -127,6 +127,42 @@ fn fastq_and_bare_sequence_are_read() {
     let [a, b] = records().map(|record| letters(&record));
     reads_as_clean(format!("@a\n{a}\n+\n{}\n@b\n{b}\n+\n{}\n", ">".repeat(a.len()), "@".repeat(b.len())));
     assert_eq!(table(&find(a + &b).stdout)[0][0], "in");
+}
+
+#[test]
+fn fastq_may_be_wrapped_but_not_broken() {
+    let as_fastq = |record: String| {
+        let qualities = vec!["@+".repeat(23); 15].join("\n");
+        format!("{}+\n{qualities}\n", record.replace('>', "@"))
+    };
+    reads_as_clean(records().map(as_fastq).concat());
+    for (text, phrase) in [
+        ("@a\nACGT\n+\nIIIII\n", "line 4: broken FASTQ"),
+        ("@a\nACGT\n+\nIII\n@b\nAC\n+\nII\n", "line 5: broken FASTQ"),
+        ("@a\nACGT\n@b\nAC\n+\nII\n", "line 3: broken FASTQ"),
+        ("@a\nACGT\n+\nIIII\nIIII\n", "line 5: broken FASTQ"),
+        ("@a\nACGT\n+\nIII", "ends within a record"),
+        ("@a\nACGT\n", "ends within a record"),
+    ] {
+        is_refused(text, &[phrase]);
+    }
+}
+
+#[test]
+fn gzip_may_be_padded_with_zeros() {
+    let (text, zeros) = (clean().into_bytes(), vec![0; 100_000]);
+    reads_as_clean([gzip(&text), zeros.clone()].concat());
+    reads_as_clean([bgzf_block(&text), bgzf_block(b""), zeros.clone()].concat());
+    is_refused([bgzf_block(&text), zeros.clone()].concat(), &["BGZF without its end marker"]);
+    is_refused([gzip(&text), zeros, b">c\nACGT\n".to_vec()].concat(), &["truncated or corrupt"]);
+}
+
+#[test]
+fn only_a_tar_archive_is_called_one() {
+    reads_as_clean(clean().replace(">a", &format!("{:256}mustard", ">a")));
+    for magic in ["ustar\x0000", "ustar  \0"] {
+        is_refused(format!("{:\0<257}{magic:\0<255}{}", "in.fa", clean()), &["tar archive"]);
+    }
 }
 
 #[test]

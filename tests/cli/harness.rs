@@ -3,6 +3,7 @@
 use std::fs;
 use std::io::Write;
 use std::path::PathBuf;
+use std::process::Output;
 
 use assert_cmd::Command;
 use flate2::{Compression, GzBuilder};
@@ -50,11 +51,25 @@ pub struct Outcome {
     pub stderr: String,
 }
 
-impl Outcome {
-    pub fn of(command: &mut Command) -> Self {
-        let output = command.output().unwrap();
+impl From<Output> for Outcome {
+    fn from(output: Output) -> Self {
         let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
         Self { status: output.status.code(), stdout: text(&output.stdout), stderr: text(&output.stderr) }
+    }
+}
+
+impl Outcome {
+    pub fn of(command: &mut Command) -> Self {
+        command.output().unwrap().into()
+    }
+
+    /// Checks for exit status 1, and one line that says `phrase`.
+    #[track_caller]
+    pub fn is_one_error(&self, phrase: &str) {
+        assert!(
+            self.status == Some(1) && self.stderr.lines().count() == 1 && self.stderr.contains(phrase),
+            "{self:?}"
+        );
     }
 }
 
@@ -91,6 +106,13 @@ impl Folder {
         let words = line.split_whitespace().map(|word| if word == "REAL" { REAL_SAMPLE } else { word });
         command.current_dir(self.0.path()).args(words);
         command
+    }
+
+    /// Runs a script of `sh`, in which `$REFRAIN` is the binary and `$REAL` the real sample.
+    pub fn shell(&self, script: &str) -> Outcome {
+        let mut command = Command::new("sh");
+        command.args(["-c", script]).current_dir(self.0.path());
+        Outcome::of(command.env("REFRAIN", env!("CARGO_BIN_EXE_refrain")).env("REAL", REAL_SAMPLE))
     }
 
     pub fn run(&self, line: &str) -> Outcome {

@@ -9,6 +9,7 @@ mod fasta;
 mod find;
 mod guaranteed;
 mod harness;
+mod limits;
 mod manuals;
 mod mask;
 mod mask_lists;

@@ -1,9 +1,12 @@
 //! Where results and messages go.
 
 use std::io::Read;
-use std::process::{Command, Stdio};
+use std::os::unix::process::CommandExt;
+use std::process::Command;
 
 use crate::harness::{Folder, Outcome, REAL_SAMPLE};
+
+const NOBODY: u32 = 65534;
 
 #[test]
 fn a_file_holds_what_standard_output_would() {
@@ -53,14 +56,59 @@ fn a_full_disk_is_an_error() {
     Folder::with(&[]).refuses("find REAL -o /dev/full", 1, &["cannot write /dev/full"]);
 }
 
+/// Checks that a run whose standard output has no reader succeeds without a word.
+#[track_caller]
+fn run_unread(folder: &Folder, line: &str) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_refrain"));
+    command.args(line.split(' ')).args(["-q", REAL_SAMPLE]).current_dir(folder.path("."));
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let output = command.stdout(writer).output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]), "{line}");
+}
+
 #[test]
 fn a_closed_pipe_ends_it_quietly() {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_refrain"));
-    command.args(["find", "-q", "-f", "text", REAL_SAMPLE]).stdout(Stdio::piped()).stderr(Stdio::piped());
-    let mut child = command.spawn().unwrap();
-    drop(child.stdout.take());
-    let output = child.wait_with_output().unwrap();
-    assert_eq!((output.status.code(), output.stderr), (Some(0), vec![]));
+    run_unread(&Folder::with(&[]), "find -f text");
+}
+
+#[test]
+fn a_closed_pipe_costs_no_other_output() {
+    let folder = Folder::with(&[]);
+    run_unread(&folder, "find --summary summary.json");
+    assert_eq!(folder.json("summary.json")["results"]["pairs"], folder.output("find REAL").lines().count());
+    run_unread(&folder, "tandem --summary - -o arrays.bed");
+    assert_eq!(folder.read("arrays.bed"), folder.output("tandem REAL").as_bytes());
+    run_unread(&folder, "dotplot --matrix - -o unread.png");
+    folder.output("dotplot REAL --matrix /dev/null -o read.png");
+    assert!(folder.read("unread.png") == folder.read("read.png"));
+}
+
+/// The input is missing in these, so a refusal that names the output came before any reading.
+#[test]
+fn an_output_that_could_not_be_put_in_place_is_refused_first() {
+    let folder = Folder::with(&[("locked.paf", b"kept")]);
+    std::os::unix::fs::symlink("loop", folder.path("loop")).unwrap();
+    folder.refuses("find absent.fa -o loop", 1, &["cannot write loop"]);
+    folder.refuses(&format!("find absent.fa -o {}", "x".repeat(300)), 1, &["too long"]);
+
+    // Root may write anything, so it hands a copy of the binary to another user.
+    let is_root = folder.shell("id -u").stdout == "0\n";
+    folder.shell("cp $REFRAIN .; chmod 777 .; chmod 444 locked.paf; mkdir -m 1777 sticky; mkdir shut; touch sticky/theirs shut/open; chmod 666 */*");
+    let writing = |output: &str| {
+        let mut command = Command::new("sh");
+        command.args(["-c", &format!("./refrain find absent.fa -o {output}")]).current_dir(folder.path("."));
+        if is_root {
+            command.uid(NOBODY).gid(NOBODY);
+        }
+        Outcome::of(&mut command.into())
+    };
+    writing("locked.paf").is_one_error("cannot write locked.paf: it is read-only");
+    assert_eq!(folder.read("locked.paf"), b"kept");
+    if is_root && cfg!(target_os = "linux") {
+        writing("sticky/theirs").is_one_error("does not let you replace it");
+        writing("shut/open").is_one_error("does not let you replace it");
+    }
 }
 
 #[test]
