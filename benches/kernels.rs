@@ -21,7 +21,7 @@ fn genome(letters: &[u8]) -> Genome {
 }
 
 fn ray(genome: &Genome) -> Ray<'_> {
-    Ray::within(genome, genome.offsets().start as i64, &genome.offsets())
+    Ray::within(genome, Site::at(genome.offsets().start), &genome.offsets())
 }
 
 fn indexing(criterion: &mut Criterion) {
@@ -55,7 +55,7 @@ fn extension(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("extend");
     group.throughput(Throughput::Elements(PAIR_LENGTH as u64));
     group.bench_function("exact, inverted", |bench| {
-        let (start, end) = (original.offsets().start as i64, inverted.offsets().end as i64);
+        let (start, end) = (Site::at(original.offsets().start), Site::at(inverted.offsets().end));
         bench.iter(|| common_length(original.bases(), start, inverted.bases(), -end, black_box(PAIR_LENGTH)));
     });
     group.bench_function("gapless", |bench| {

@@ -41,7 +41,7 @@ pub mod kernels {
         search,
     };
     pub use crate::seed::{SeedKeys, SeedSet, TagKeys};
-    pub use crate::sequence::{Genome, GenomeBuilder, Ray, Strand, Strands};
+    pub use crate::sequence::{Genome, GenomeBuilder, Ray, Site, Strand, Strands};
     pub use crate::simd::Level;
     pub use crate::tandem::{Grid, Hits, Model, tandem};
 }

@@ -5,7 +5,7 @@ use proptest::test_runner::{Config, RngSeed};
 pub use crate::dna::{Dna, reverse_complement};
 use crate::extend::{Cell, Op, Run, Scores};
 use crate::run::Shard;
-use crate::sequence::{Genome, GenomeBuilder, Inputs, Ray, Site};
+use crate::sequence::{Genome, GenomeBuilder, Inputs, Ray, Site, sites_of};
 
 pub const SCORES: Scores = Scores::DEFAULT;
 
@@ -29,7 +29,7 @@ pub fn genome(records: &[impl AsRef<[u8]>]) -> Genome {
 /// Along the first two records.
 pub fn rays(genome: &Genome) -> [Ray<'_>; 2] {
     let mut records =
-        genome.records().map(|(_, offsets)| Ray::within(genome, offsets.start as Site, &offsets));
+        genome.records().map(|(_, offsets)| Ray::within(genome, Site::at(offsets.start), &offsets));
     [records.next().unwrap(), records.next().unwrap()]
 }
 
@@ -108,17 +108,17 @@ pub fn repetitive_records(seed: u64, count: usize, percent: u32) -> Vec<Vec<u8>>
 /// its columns matches. Within one input the main diagonal is left out.
 pub fn diagonals(inputs: Inputs) -> Vec<(Cell, Vec<bool>)> {
     let strands = |genome: &Genome| -> Vec<(Site, Vec<u8>)> {
-        let forward = genome.records().map(|(_, offsets)| offsets.start as Site..offsets.end as Site);
+        let forward = genome.records().map(|(_, offsets)| sites_of(offsets.clone()));
         let both = forward.flat_map(|sites| [-sites.end..-sites.start, sites]);
         both.map(|sites| (sites.start, genome.letters(sites).to_ascii_uppercase())).collect()
     };
     let mut diagonals = Vec::new();
-    for (query, ours) in strands(inputs.query).into_iter().filter(|(start, _)| *start > 0) {
+    for (query, ours) in strands(inputs.query).into_iter().filter(|(start, _)| !start.is_reverse()) {
         for (target, theirs) in strands(inputs.target) {
             for (row, column) in
                 (0..ours.len()).map(|row| (row, 0)).chain((1..theirs.len()).map(|column| (0, column)))
             {
-                let cell = Cell { query: query + row as Site, target: target + column as Site };
+                let cell = Cell { query: query.ahead(row), target: target.ahead(column) };
                 let columns = ours[row..].iter().zip(&theirs[column..]).map(|(a, b)| a == b && *a != b'N');
                 diagonals.push((cell, columns.collect()));
             }

@@ -50,7 +50,7 @@ pub fn extend(anchors: &[Anchor], window: &Window, library: &Library, options: &
         let cell = anchor.hit.cell();
         let mut rivals = 0;
         let is_explained =
-            bins[cell.query as usize / BIN].iter().filter(|visit| visit.spans(cell)).any(|visit| {
+            bins[cell.query.offset() / BIN].iter().filter(|visit| visit.spans(cell)).any(|visit| {
                 rivals += usize::from(visit.support > 0);
                 rivals >= options.max_rivals
                     || visit.support > MAX_SUPPORT_RATIO * anchor.support
@@ -69,7 +69,7 @@ pub fn extend(anchors: &[Anchor], window: &Window, library: &Library, options: &
             Some(Extension::DeadEnd(Extent { start, end, .. })) => Visit { start, end, support: 0 },
             None => continue,
         };
-        let spanned = visit.start.query as usize / BIN..=visit.end.query as usize / BIN;
+        let spanned = visit.start.query.offset() / BIN..=visit.end.query.offset() / BIN;
         bins[spanned].iter_mut().for_each(|bin| bin.push(visit));
     }
     paths

@@ -11,7 +11,7 @@ use super::window::Window;
 use super::{Options, Piece, Source};
 use crate::extend::{Aligner, Alignment, Cell, Cigar};
 use crate::run::Progress;
-use crate::sequence::{Packed, Ray, Runs, Site, Strand};
+use crate::sequence::{Packed, Ray, Runs, Strand};
 use crate::simd::Level;
 use crate::tandem::{self, Model, Repeat, tandem};
 
@@ -80,7 +80,7 @@ pub fn pieces_outside(mut taken: Taken, mut arrays: Vec<Repeat>, window: &Window
 fn align_with_unit(array: &Repeat, unit: &[u8], window: &Window, aligner: &mut Aligner) -> (Path, Vec<u8>) {
     let (mut copies, mut cigar) = (Packed::default(), Cigar::default());
     let targets = copies.repeat(unit, array.unit_bases() / unit.len() + 2);
-    let start = Cell { query: array.offsets.start as Site, target: targets.start as Site };
+    let start = Cell::at(array.offsets.start, targets.start);
     let query = Ray::within(&window.genome, start.query, &array.offsets);
     let target = Ray::all_known(&copies, start.target, &targets);
     aligner.extend(query, target, Aligner::ANY_LEAD, 2 * i64::from(XDROP), &mut cigar);

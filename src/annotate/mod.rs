@@ -37,7 +37,7 @@ pub use piece::{Piece, Source};
 pub use tally::{Share, Tally};
 
 use crate::run::{Progress, chunks, map_in_order_until, with_context};
-use crate::sequence::{Genome, Site};
+use crate::sequence::{Genome, offsets_of, sites_of};
 use insertions::Linker;
 use seeds::SeedIndex;
 use window::Window;
@@ -83,8 +83,8 @@ impl<'a> Annotator<'a> {
                 annotate_chunk,
                 |chunk, pieces| {
                     let (settled, pieces) = linker.add(chunk, pieces?);
-                    let taken = pending.take(&(settled.start as Site..settled.end as Site));
-                    let taken = taken.start as usize..taken.end as usize;
+                    let taken = pending.take(&sites_of(settled));
+                    let taken = offsets_of(taken);
                     let count_before = |offset| pieces.partition_point(|piece| piece.offsets.start < offset);
                     progress.advance(taken.len());
                     report(&pieces[count_before(taken.start)..count_before(taken.end)])?;

@@ -8,6 +8,7 @@ use super::library::{ANY_BASE, CPG};
 use super::piece::Columns;
 use super::window::UNKNOWN;
 use crate::extend::{Alignment, Cell, Scores};
+use crate::sequence::Site;
 
 /// Log-odds for copies a fifth diverged, mostly by transitions, on the scale of RepeatMasker's scores.
 pub const SCORES: Scores = Scores { matched: 10, mismatch: 15, transition: 6, gap_open: 24, gap_extend: 5 };
@@ -107,11 +108,11 @@ pub struct Path {
 impl Path {
     pub fn new(alignment: &Alignment, record: usize) -> Self {
         let (mut blocks, mut start, mut cell) = (Vec::new(), alignment.start, alignment.start);
-        let mut close = |start: Cell, end: i64| {
+        let mut close = |start: Cell, end: Site| {
             let len = (end - start.query) as usize;
             blocks.extend((len > 0).then_some(Block {
-                query: start.query as usize,
-                target: start.target as usize,
+                query: start.query.offset(),
+                target: start.target.offset(),
                 len,
             }));
         };

@@ -50,7 +50,7 @@ pub struct Hit {
 
 impl Hit {
     pub fn cell(self) -> Cell {
-        Cell { query: self.query.into(), target: self.target.into() }
+        Cell::at(self.query as usize, self.target as usize)
     }
 }
 
@@ -92,7 +92,7 @@ impl SeedIndex {
         let mut hits = self.scan(genome.bases(), &pivots, library, options);
 
         let mut reversed = Packed::default();
-        reversed.copy_from(genome.bases(), -(end as Site)..-(WORD as Site));
+        reversed.copy_from(genome.bases(), -Site::at(end)..-Site::at(WORD));
         let pivots = Runs::union(pivots.iter().map(|run| end - run.end..end - run.start));
         hits.extend(self.scan(&reversed, &pivots, library, options).into_iter().map(|hit| Hit {
             query: end as u32 - 1 - hit.query,

@@ -107,7 +107,7 @@ proptest! {
             cigar.push(if is_insertion { Op::Insertion } else { Op::Deletion }, gap);
         }
         cigar.push(Op::Match, 1);
-        let path = Path::new(&Alignment::new(Cell { query: 1, target: 2 }, cigar, &path::SCORES), 0);
+        let path = Path::new(&Alignment::new(Cell::at(1, 2), cigar, &path::SCORES), 0);
         let (sides, Range { start, end }) = (Sides { codes: &codes, symbols: &symbols }, path.offsets.clone());
         let all = (start..end).flat_map(|first| (first + 1..=end).map(move |last| first..last));
         let best = all.map(|stretch| path.score(&stretch, sides)).max().unwrap().max(0);

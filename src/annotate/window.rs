@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::library::bases_of;
-use crate::sequence::{Genome, GenomeBuilder, Site};
+use crate::sequence::{Genome, GenomeBuilder, sites_of};
 
 /// The code of an unknown base.
 pub const UNKNOWN: u8 = 4;
@@ -26,7 +26,7 @@ impl Window {
         let (shift, mut codes) = (start - builder.end(), vec![UNKNOWN; builder.end()]);
         while builder.end() + shift < end {
             let offset = builder.end() + shift;
-            let letters = input.letters(offset as Site..input.record_around(offset).end.min(end) as Site);
+            let letters = input.letters(sites_of(offset..input.record_around(offset).end.min(end)));
             builder.start_record(b"");
             builder.push(&letters);
             codes.extend(letters.iter().map(|&letter| match bases_of(letter) {

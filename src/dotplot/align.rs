@@ -16,7 +16,7 @@ const EVEN_DNA_SCORES: Scores =
 const AFFORDABLE_GAP: i32 = 60;
 
 /// Letters of an alignment from which its composition is taken.
-const COMPOSITION_SAMPLE: Site = 2048;
+const COMPOSITION_SAMPLE: i64 = 2048;
 
 /// Other alphabets are scored by log odds, in these units to a nat, for copies that keep this share
 /// of the letters that chance would not.
@@ -117,7 +117,7 @@ impl<'a> Extender<'a> {
     /// The best alignment from `from` on, of no more letters of A and of B than `room` gives. Within
     /// one input it keeps to its side of the main diagonal.
     pub fn extend(&mut self, from: Cell, room: [usize; 2]) -> Counts {
-        let is_beside_itself = self.sides.is_self_comparison() && (from.query < 0) == (from.target < 0);
+        let is_beside_itself = self.sides.is_self_comparison() && from.query.strand() == from.target.strand();
         if is_beside_itself && from.diagonal() < 0 {
             let counts = self.extend(Cell { query: from.target, target: from.query }, [room[1], room[0]]);
             return Counts { query_bases: counts.target_bases, target_bases: counts.query_bases, ..counts };
@@ -132,7 +132,7 @@ impl<'a> Extender<'a> {
 
     fn extend_dna(&mut self, from: Cell, room: [usize; 2], lead: i64) -> Counts {
         let ray = |genome, start: Site, room: usize| {
-            Ray::within(genome, start, &offsets_of(start..start + room as Site))
+            Ray::within(genome, start, &offsets_of(start..start.ahead(room)))
         };
         let (a, b) =
             (ray(&self.sides.a.genome, from.query, room[0]), ray(&self.sides.b.genome, from.target, room[1]));

@@ -131,7 +131,7 @@ impl Anchorer {
         // Among equals the lowest diagonal wins, which in an array is the shortest period.
         let pool = self.pools.iter().rev().max_by_key(|pool| pool.votes).filter(|pool| pool.votes > 0)?;
         let (_, a, b) = pool.best;
-        let cell = Cell { query: area.a.start + a as Site, target: area.b.start + b as Site };
+        let cell = Cell { query: area.a.start.ahead(a), target: area.b.start.ahead(b) };
         Some(Anchor { cell, support: pool.votes * STRETCH })
     }
 
@@ -218,7 +218,7 @@ mod tests {
         b[shift..][..length / 2].copy_from_slice(&dna.substituted(&a[..length / 2], 40));
         b[length - 3000..].copy_from_slice(&a[length - 3000..]);
         let [a, b] = [a, b].map(|bases| Letters::dna(genome(&[bases]), false));
-        let sites = a.offsets().start as Site..a.offsets().end as Site;
+        let sites = Site::at(a.offsets().start)..Site::at(a.offsets().end);
         let area = Area { a: sites.clone(), b: sites, diagonals: -20_000..=20_000 };
         let anchor = Anchorer::default().find(Sides::new(&a, Some(&b)), 0.25, &area).unwrap();
         assert_eq!(anchor.cell.diagonal(), shift as i64);

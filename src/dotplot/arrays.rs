@@ -83,15 +83,15 @@ fn arrays(letters: &Letters, plan: &Plan, scoring: Scoring) -> Vec<Segment> {
     let new_follower = || Follower::new(Sides::new(letters, None), scoring, plan.fragment).strict();
     let (period, all) = (plan.window.clamp(LONGEST_PERIODS.start, LONGEST_PERIODS.end), letters.offsets());
     let probe = |follower: &mut Follower, start: usize| {
-        let b = start as Site..all.end.min(start + PROBE) as Site;
-        let a = start.saturating_sub(period).max(all.start) as Site..b.end;
+        let b = Site::at(start)..Site::at(all.end.min(start + PROBE));
+        let a = Site::at(start.saturating_sub(period).max(all.start))..b.end;
         let anchor = follower.anchor(Area { a, b, diagonals: 1..=period as i64 })?;
         (2 * anchor.support >= PROBE.min(plan.min_length)).then_some(anchor.cell)
     };
     let starts = all.clone().into_par_iter().step_by((plan.fragment / 4).max(PROBE / 2));
     let anchors: Vec<Cell> = starts.map_init(new_follower, probe).flatten().collect();
 
-    let (mut follower, mut arrays, mut done) = (new_follower(), Vec::new(), 0);
+    let (mut follower, mut arrays, mut done) = (new_follower(), Vec::new(), Site::MIN);
     for anchor in anchors {
         let bounds = follower.records_around(anchor);
         if anchor.query < done || bounds[0] != bounds[1] {
@@ -122,7 +122,8 @@ fn compare(follower: &mut Follower, a: Range<usize>, b: Range<usize>, strand: St
     });
     let (a_sites, b_sites) =
         (sites_of(bounds[0].clone(), Strand::Forward), sites_of(bounds[1].clone(), strand));
-    let middle = b_sites.start.midpoint(b_sites.end) - a_sites.start.midpoint(a_sites.end);
+    let middle_of = |sites: &Range<Site>| (sites.start - Site::at(0)).midpoint(sites.end - Site::at(0));
+    let middle = middle_of(&b_sites) - middle_of(&a_sites);
     let slack = bounds[0].len().max(bounds[1].len()) as i64 / 4;
     let anchor =
         follower.anchor(Area { a: a_sites, b: b_sites, diagonals: middle - slack..=middle + slack })?;

@@ -48,10 +48,10 @@ impl<'a> Follower<'a> {
 
     /// Within one input, no letter anchors on itself.
     pub fn anchor(&mut self, mut area: Area) -> Option<Anchor> {
-        if self.sides.is_self_comparison() && (area.a.start < 0) == (area.b.start < 0) {
+        if self.sides.is_self_comparison() && area.a.start.strand() == area.b.start.strand() {
             let (lowest, highest) = area.diagonals.into_inner();
             area.diagonals =
-                if area.a.start < 0 { lowest..=highest.min(-1) } else { lowest.max(1)..=highest };
+                if area.a.start.is_reverse() { lowest..=highest.min(-1) } else { lowest.max(1)..=highest };
         }
         self.anchorer.find(self.sides, self.scoring.chance, &area)
     }
@@ -59,7 +59,7 @@ impl<'a> Follower<'a> {
     /// The records that hold `cell`.
     pub fn records_around(&self, cell: Cell) -> Bounds {
         [
-            self.sides.a.genome.record_around(cell.query as usize),
+            self.sides.a.genome.record_around(cell.query.offset()),
             self.sides.b.genome.record_around(cell.target_offset()),
         ]
     }
@@ -97,7 +97,7 @@ impl<'a> Follower<'a> {
         let mut reach = FIRST_REACH;
         while let Some(&Range { end, .. }) = pieces.last() {
             let longest_gap = self.max_gap.min(total.columns as usize).max(FIRST_REACH);
-            let [a, b] = self.room(end, bounds).map(|room| room.min(reach.min(longest_gap)) as Site);
+            let [a, b] = self.room(end, bounds).map(|room| room.min(reach.min(longest_gap)) as i64);
             let area = Area {
                 a: end.query..end.query + a,
                 b: end.target..end.target + b,
@@ -143,12 +143,12 @@ impl<'a> Follower<'a> {
     /// The letters of A and of B that lie ahead of `cell`.
     fn room(&self, cell: Cell, bounds: &Bounds) -> [usize; 2] {
         let ahead = |site: Site, bounds: &Range<usize>| {
-            (if site < 0 { -(bounds.start as Site) } else { bounds.end as Site } - site).max(0) as usize
+            site.bases_to(Site::around(bounds.clone(), site.strand()).end)
         };
         let room = [ahead(cell.query, &bounds[0]), ahead(cell.target, &bounds[1])];
         // The two arms of a hairpin meet at its middle; beyond that the same repeat would come again.
         let is_closing =
-            self.sides.is_self_comparison() && (cell.query < 0) != (cell.target < 0) && cell.query > 0;
+            self.sides.is_self_comparison() && !cell.query.is_reverse() && cell.target.is_reverse();
         if is_closing {
             room.map(|room| room.min((-cell.target - cell.query).max(0) as usize / 2))
         } else {

@@ -83,7 +83,7 @@ impl Letters {
         let offsets = offsets_of(sites.clone());
         out.clear();
         out.resize(offsets.len(), blank);
-        let complement = if sites.start < 0 { 1 << PURINE_CURVE } else { 0 };
+        let complement = if sites.start.is_reverse() { 1 << PURINE_CURVE } else { 0 };
         for run in runs.within(offsets.clone()) {
             let out = &mut out[run.start - offsets.start..run.end - offsets.start];
             if let Some(codes) = &self.codes {
@@ -105,7 +105,7 @@ impl Letters {
                 out.copy_from_slice(&codes.as_flattened()[..out.len()]);
             }
         }
-        if sites.start < 0 {
+        if sites.start.is_reverse() {
             out.reverse();
         }
     }

@@ -34,8 +34,10 @@ pub struct Segment {
 impl Segment {
     pub fn square(a: Range<usize>, b: Range<usize>, strand: Strand, counts: Counts) -> Self {
         let b = sites_of(b, strand);
-        let corners =
-            Cell { query: a.start as Site, target: b.start }..Cell { query: a.end as Site, target: b.end };
+        let corners = Cell { query: Site::at(a.start), target: b.start }..Cell {
+            query: Site::at(a.end),
+            target: b.end,
+        };
         Self { pieces: vec![corners], counts, is_square: true }
     }
 
@@ -75,7 +77,11 @@ impl Segment {
         }
         if self.is_square {
             // On either strand: an array is often much like its own reverse.
-            return is_within(cell.target.abs(), self.b().start as Site, self.b().end as Site);
+            return is_within(
+                Site::at(cell.target.offset()),
+                Site::at(self.b().start),
+                Site::at(self.b().end),
+            );
         }
         let index = self.pieces.partition_point(|piece| piece.end.query < cell.query);
         let Range { start, end } = self.pieces[index.min(self.pieces.len() - 1)];
@@ -86,8 +92,7 @@ impl Segment {
 }
 
 pub fn sites_of(offsets: Range<usize>, strand: Strand) -> Range<Site> {
-    let (start, end) = (offsets.start as Site, offsets.end as Site);
-    if strand == Strand::Forward { start..end } else { -end..-start }
+    Site::around(offsets, strand)
 }
 
 /// The segments found so far.
@@ -105,7 +110,7 @@ impl Segments {
     }
 
     pub fn add(&mut self, segment: Segment) {
-        for unit in segment.start().query / self.unit - 1..=segment.end().query / self.unit + 1 {
+        for unit in segment.start().query.tile(self.unit) - 1..=segment.end().query.tile(self.unit) + 1 {
             self.by_unit.entry(unit).or_default().push(self.all.len());
         }
         self.all.push(segment);
@@ -121,7 +126,7 @@ impl Segments {
     }
 
     fn around(&self, cell: Cell) -> impl Iterator<Item = usize> {
-        self.by_unit.get(&(cell.query / self.unit)).into_iter().flatten().copied()
+        self.by_unit.get(&cell.query.tile(self.unit)).into_iter().flatten().copied()
     }
 
     /// In the order of A, and without those that lie within a square or along a longer line.

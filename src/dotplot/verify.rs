@@ -118,7 +118,7 @@ pub fn verify(verifier: Verifier, progress: &Progress) -> Verified {
 /// down their diagonal are taken for that.
 fn drop_lone(middles: &mut Vec<Cell>, plan: &Plan) {
     let (length, width) = ((plan.fragment / 2).max(plan.row_step) as i64, (plan.fragment / 4).max(1) as i64);
-    let place = |middle: &Cell| (middle.query / length, middle.diagonal().div_euclid(width));
+    let place = |middle: &Cell| (middle.query.tile(length), middle.diagonal().div_euclid(width));
     let places: FxHashSet<(i64, i64)> = middles.iter().map(place).collect();
     middles.retain(|middle| {
         let (along, across) = place(middle);
@@ -139,7 +139,8 @@ fn in_order_of_promise(sides: Sides, plan: &Plan, mut dots: Vec<Dot>) -> Vec<Cel
 }
 
 fn middle_of(dot: &Dot, plan: &Plan) -> Cell {
-    let start = Cell { query: dot.a as Site, target: sites_of(dot.b..dot.b + plan.span(), dot.strand).start };
+    let start =
+        Cell { query: Site::at(dot.a), target: sites_of(dot.b..dot.b + plan.span(), dot.strand).start };
     start.slid(plan.span() as i64 / 2)
 }
 
@@ -171,7 +172,7 @@ fn align_dot(
     let (half, slack) =
         (plan.span() as i64 / 2, (plan.step + plan.least_shift() / 2).max(STRETCH / 4) as i64);
     let around = |site: Site, reach: i64, all: Range<usize>| {
-        let all = sites_of(all, Strand::of(site));
+        let all = sites_of(all, site.strand());
         (site - reach).max(all.start)..(site + reach).min(all.end)
     };
     let anchor = follower.anchor(Area {

@@ -69,7 +69,7 @@ impl<'a> Circles<'a> {
         match (self.options.unique, self.inputs.is_self_comparison()) {
             (false, _) => self.release(last.query, report),
             (true, false) => {
-                self.release(self.inputs.query.record_around(last.query as usize).start as Site, report)
+                self.release(Site::at(self.inputs.query.record_around(last.query.offset()).start), report)
             }
             (true, true) => Ok(()),
         }
@@ -82,7 +82,7 @@ impl<'a> Circles<'a> {
             let whole = |rest: Match| self.lines(Passage { rest, behind: 0 }, rest.length);
             lines = self.unique(lines).into_iter().flat_map(whole).collect();
         }
-        lines.retain(|line| self.starts.free_after(line.query as usize) == 0);
+        lines.retain(|line| self.starts.free_after(line.query.offset()) == 0);
         lines.par_sort_unstable();
         report(&lines)
     }
@@ -113,8 +113,8 @@ impl<'a> Circles<'a> {
     }
 
     fn lines_within_turn(&self, passage: Passage) -> impl Iterator<Item = Match> {
-        let turn = self.inputs.query.middle_turn_around(passage.rest.query as usize);
-        self.lines(passage, passage.rest.length.min(turn.end as Site - passage.rest.query))
+        let turn = self.inputs.query.middle_turn_around(passage.rest.query.offset());
+        self.lines(passage, passage.rest.length.min(Site::at(turn.end) - passage.rest.query))
     }
 
     /// The lines that start in the first `columns` of a passage.
@@ -135,7 +135,7 @@ impl<'a> Circles<'a> {
         let Inputs { query, target } = self.inputs;
         let scope = |found: &Match| {
             let record =
-                (!self.inputs.is_self_comparison()).then(|| query.record_around(found.query as usize));
+                (!self.inputs.is_self_comparison()).then(|| query.record_around(found.query.offset()));
             (record.map(|record| record.start), found.start().strand())
         };
         matches.par_sort_by_cached_key(scope);
@@ -159,14 +159,14 @@ impl<'a> Circles<'a> {
 /// The matches whose stretch of `genome` lies in no other's, whether or not across the origin.
 fn outermost(mut matches: Vec<Match>, genome: &Genome, site: fn(&mut Match) -> &mut Site) -> Vec<Match> {
     let start = |found: &Match| *site(&mut { *found });
-    let offset = |found: &Match| start(found).max(!start(found)) as usize;
+    let offset = |found: &Match| start(found).next_base();
     let turn = |found: &Match| genome.middle_turn_around(offset(found));
     matches.sort_unstable_by_key(|found| (start(found), Reverse(found.length)));
     let mut kept = Vec::new();
     for circle in matches.chunk_by(|a, b| turn(a) == turn(b)) {
         let (turn, mut outermost) = (turn(&circle[0]), Outermost::default());
         for mut image in circle.iter().copied() {
-            *site(&mut image) -= turn.len() as Site;
+            *site(&mut image) -= turn.len() as i64;
             outermost.add(image, start);
         }
         circle.iter().for_each(|&found| outermost.add(found, start));

@@ -25,7 +25,7 @@ struct Side<'a> {
 impl<'a> Side<'a> {
     #[inline(always)]
     fn new(genome: &'a Genome, site: Site) -> Self {
-        Self { genome, site, record: genome.record_around(site.max(!site) as usize) }
+        Self { genome, site, record: genome.record_around(site.next_base()) }
     }
 
     #[inline(always)]
@@ -41,7 +41,7 @@ impl<'a> Side<'a> {
 
     #[inline(always)]
     fn first_site(&self) -> Site {
-        if self.site < 0 { -(self.record.end as Site) } else { self.record.start as Site }
+        Site::around(self.record.clone(), self.site.strand()).start
     }
 
     #[inline(always)]
@@ -112,7 +112,7 @@ impl<'a> Diagonal<'a> {
     /// Within one input, the same pair of stretches with the target as the query.
     pub fn mirror_image(&self, columns: Range<i64>) -> Match {
         let (query, target) = (&self.query, &self.target);
-        let Cell { query, target } = match Strand::of(target.site) {
+        let Cell { query, target } = match target.site.strand() {
             Strand::Forward => Cell { query: target.site(columns.start), target: query.site(columns.start) },
             Strand::Reverse => {
                 let Cell { query, target } = self.backwards().cell(-columns.end);
@@ -127,7 +127,7 @@ impl<'a> Diagonal<'a> {
     pub fn is_mirror_image(&self, columns: Range<i64>) -> bool {
         if self.is_within_one_record() && columns.end - columns.start == self.turn() {
             let shift = (self.target.site - self.query.site).rem_euclid(self.turn());
-            return self.target.site > 0 && 2 * shift > self.turn();
+            return !self.target.site.is_reverse() && 2 * shift > self.turn();
         }
         self.mirror_image(columns.clone()).query < self.query.site(columns.start)
     }

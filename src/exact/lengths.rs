@@ -54,12 +54,12 @@ impl<'a> Lengths<'a> {
 
     /// Bases after `cell` that a period shows to agree, given that `matched` before it do.
     fn leap(&mut self, cell: Cell, ends: Cell, matched: usize) -> Option<usize> {
-        let (bases, last) = (self.query.bases, cell.query as usize - WORD);
+        let (bases, last) = (self.query.bases, cell.query.offset() - WORD);
         let mut periods =
             (1..=matched / WORD).filter(|&period| bases.word(last - period) == bases.word(last));
         periods.find_map(|period| {
-            let in_query = self.query.periodic_length(cell.query, period as Site, ends.query)?;
-            Some(in_query.min(self.target.periodic_length(cell.target, period as Site, ends.target)?))
+            let in_query = self.query.periodic_length(cell.query, period, ends.query)?;
+            Some(in_query.min(self.target.periodic_length(cell.target, period, ends.target)?))
         })
     }
 }
@@ -67,16 +67,16 @@ impl<'a> Lengths<'a> {
 struct Side<'a> {
     bases: &'a Packed,
     /// The ends of periodic stretches, by their period and start.
-    periodic: BTreeMap<(Site, Site), Site>,
+    periodic: BTreeMap<(usize, Site), Site>,
 }
 
 impl Side<'_> {
     /// How many bases from `site` to `end` equal those a period before, if that is worth a leap.
-    fn periodic_length(&mut self, site: Site, period: Site, end: Site) -> Option<usize> {
+    fn periodic_length(&mut self, site: Site, period: usize, end: Site) -> Option<usize> {
         if let Some((_, &known_end)) = self.periodic.range((period, Site::MIN)..=(period, site)).next_back()
             && site < known_end
         {
-            return Some((known_end - site) as usize);
+            return Some(site.bases_to(known_end));
         }
         // The walk need only reach the next stretch that is known.
         let ahead = self
@@ -86,12 +86,12 @@ impl Side<'_> {
             .map(|(&key, &end)| (key, end));
         let stop = ahead.map_or(end, |((_, start), _)| start);
         let mut reached =
-            site + common_length(self.bases, site, self.bases, site - period, (stop - site) as usize) as Site;
+            site.ahead(common_length(self.bases, site, self.bases, site.back(period), site.bases_to(stop)));
         if let Some((key, known_end)) = ahead.filter(|_| reached == stop) {
             self.periodic.remove(&key);
             reached = known_end;
         }
-        let length = Some((reached - site) as usize).filter(|&length| length >= PLAIN_WALK)?;
+        let length = Some(site.bases_to(reached)).filter(|&length| length >= PLAIN_WALK)?;
         if self.periodic.len() == MAX_REMEMBERED {
             self.periodic.clear();
         }

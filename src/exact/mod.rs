@@ -65,7 +65,7 @@ impl Match {
 
     /// Within one input, whether the query is the later copy.
     fn is_mirror_image(self) -> bool {
-        self.target_offsets().start < self.query as usize
+        self.target_offsets().start < self.query.offset()
     }
 
     /// Lends the match as an alignment.

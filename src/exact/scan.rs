@@ -38,18 +38,14 @@ impl<'a> Side<'a> {
 
     /// How many bases agree with `other` from two sites on, up to `most`.
     #[inline(always)]
-    fn agreeing(&self, site: Site, other: &Self, other_site: Site, most: Site) -> usize {
-        common_length(self.bases, site, other.bases, other_site, most as usize)
+    fn agreeing(&self, site: Site, other: &Self, other_site: Site, most: usize) -> usize {
+        common_length(self.bases, site, other.bases, other_site, most)
     }
 
     /// The site before the base at `pivot`, on the strand where it equals one that `is_pyrimidine`.
     #[inline(always)]
     fn site(&self, pivot: usize, is_pyrimidine: bool) -> Site {
-        select_unpredictable(
-            self.bases.is_pyrimidine(pivot) == is_pyrimidine,
-            pivot as Site,
-            -(pivot as Site) - 1,
-        )
+        Site::before(pivot, self.bases.is_pyrimidine(pivot) != is_pyrimidine)
     }
 }
 
@@ -104,16 +100,16 @@ impl<'a> TagIndex<'a> {
         let keys = TargetKeys::new(inputs.target, plan.gauge);
         let index = Index::build(&keys.block(block.clone()), Order::Descending)?;
         let (target, origin) = (Side::new(inputs.target), block.start * steps.target);
-        let (radius, width) = ((reach + plan.gauge.period()) as Site, 2 * (reach + plan.gauge.period()) + 1);
+        let (radius, width) = (reach + plan.gauge.period(), 2 * (reach + plan.gauge.period()) + 1);
         let twins = Twins::find(&index.chains, block.len(), |a, b| {
             let [a, b] = [a, b].map(|sample| target.site(origin + sample * steps.target, false));
             let has_room = |site: Site| {
                 let run = target.runs.sites_around(site);
-                run.start <= site - radius && site + radius < run.end
+                run.start <= site.back(radius) && site.ahead(radius) < run.end
             };
             has_room(a)
                 && has_room(b)
-                && target.agreeing(a - radius, &target, b - radius, width as Site) == width
+                && target.agreeing(a.back(radius), &target, b.back(radius), width) == width
         });
         let query_keys = TagKeys::new(inputs.query, reach, steps.query);
         Ok(Self { inputs, plan, target, query: Side::new(inputs.query), query_keys, origin, index, twins })
@@ -238,7 +234,7 @@ impl<'a> Scanner<'a> {
             let (place, link) = self.survivors[survivor];
             let ours = query_pivot(self.walkers[place as usize]);
             let hit = Cell {
-                query: ours as Site,
+                query: Site::at(ours),
                 target: target.site(target_pivot(link), query.bases.is_pyrimidine(ours)),
             };
             if self.follow(hit) == Hit::Interior
@@ -265,27 +261,25 @@ impl<'a> Scanner<'a> {
         if hit.query == hit.target && inputs.is_self_comparison() {
             return Hit::Other;
         }
-        let (reach, radius) =
-            (plan.gauge.reach() as Site, (plan.gauge.reach() + plan.gauge.period()) as Site);
+        let (reach, radius) = (plan.gauge.reach(), plan.gauge.reach() + plan.gauge.period());
         let (ours, theirs) = (query.runs.sites_around(hit.query), target.runs.sites_around(hit.target));
-        let room = (hit.query - ours.start).min(hit.target - theirs.start);
-        let before = query.agreeing(-hit.query, target, -hit.target, room.min(radius)) as Site;
+        let room = ours.start.bases_to(hit.query).min(theirs.start.bases_to(hit.target));
+        let before = query.agreeing(-hit.query, target, -hit.target, room.min(radius));
         if before == radius {
-            let room = (ours.end - hit.query).min(theirs.end - hit.target);
-            let after = query.agreeing(hit.query, target, hit.target, room.min(radius + 1)) as Site;
+            let room = hit.query.bases_to(ours.end).min(hit.target.bases_to(theirs.end));
+            let after = query.agreeing(hit.query, target, hit.target, room.min(radius + 1));
             return if after > radius { Hit::Interior } else { Hit::Other };
         }
-        let start = hit.slid(-before);
+        let start = hit.slid(-(before as i64));
         // With less before it, the hit is a collision of hashes.
         if before >= reach
-            && self.starts.contains(&(start.query as usize))
+            && self.starts.contains(&start.query.offset())
             && plan.options.strands.include(hit.strand())
         {
-            let length =
-                before + self.lengths.matching(hit, Cell { query: ours.end, target: theirs.end }) as Site;
-            let found = Match { query: start.query, length, target: start.target };
+            let length = before + self.lengths.matching(hit, Cell { query: ours.end, target: theirs.end });
+            let found = Match { query: start.query, length: length as i64, target: start.target };
             let is_mirror_image = self.is_one_sided() && found.is_mirror_image();
-            if length as usize >= plan.options.min_length && !is_mirror_image {
+            if length >= plan.options.min_length && !is_mirror_image {
                 self.matches.push(found);
             }
         }

@@ -6,7 +6,7 @@ use super::*;
 use crate::run::Budget;
 use crate::run::chunks;
 use crate::seed::Steps;
-use crate::sequence::{Genome, Strands};
+use crate::sequence::{Genome, Strands, sites_of};
 use crate::testing::{Dna, cases, diagonals, genome, repetitive_records, reverse_complement, shards};
 
 fn options(min_length: usize) -> Options {
@@ -39,8 +39,7 @@ fn brute_force(inputs: Inputs, min_length: usize) -> Vec<Match> {
 }
 
 fn is_unique(inputs: Inputs, found: Match) -> bool {
-    let letters =
-        |genome: &Genome, offsets: Range<usize>| genome.letters(offsets.start as Site..offsets.end as Site);
+    let letters = |genome: &Genome, offsets: Range<usize>| genome.letters(sites_of(offsets));
     let occurrences = |genome: &Genome, text: Range<usize>, everywhere: bool| -> usize {
         let records = genome
             .records()
@@ -53,7 +52,7 @@ fn is_unique(inputs: Inputs, found: Match) -> bool {
             })
             .sum()
     };
-    let expected = if inputs.is_self_comparison() && found.target > 0 { 2 } else { 1 };
+    let expected = if inputs.is_self_comparison() && !found.target.is_reverse() { 2 } else { 1 };
     occurrences(inputs.target, found.target_offsets(), true) == expected
         && occurrences(inputs.query, found.query_offsets(), inputs.is_self_comparison()) == expected
 }

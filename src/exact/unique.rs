@@ -43,9 +43,9 @@ impl<'a> UniqueFilter<'a> {
     /// Takes the matches in order.
     pub fn add(&mut self, matches: &[Match], report: Report) -> Result<()> {
         for &found in matches {
-            if !self.current.contains(&(found.query as usize)) {
+            if !self.current.contains(&found.query.offset()) {
                 self.flush(report)?;
-                self.current = self.scope_around(found.query as usize);
+                self.current = self.scope_around(found.query.offset());
             }
             self.outermost[found.start().strand() as usize].add(found, |found| found.query);
         }
@@ -60,7 +60,7 @@ impl<'a> UniqueFilter<'a> {
             kept.into_iter().for_each(|found| in_target.add(found, |found| found.target));
             unique.append(&mut in_target.kept);
         }
-        unique.retain(|found| self.starts.free_after(found.query as usize) == 0);
+        unique.retain(|found| self.starts.free_after(found.query.offset()) == 0);
         unique.retain(|found| !(self.inputs.is_self_comparison() && found.is_mirror_image()));
         unique.sort_unstable();
         report(&unique)

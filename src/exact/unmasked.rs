@@ -24,9 +24,9 @@ pub fn has_unmasked_columns(inputs: Inputs, found: Match, needed: usize) -> bool
 
 /// Bases from `site` to the end of a lower-case run that the next `length` touch, or 0 if none.
 fn masked_until(genome: &Genome, site: Site, length: usize) -> i64 {
-    let Some(touched) = genome.lowercase().within(offsets_of(site..site + length as Site)).next() else {
+    let Some(touched) = genome.lowercase().within(offsets_of(site..site.ahead(length))).next() else {
         return 0;
     };
-    let inside = if site < 0 { -(touched.end as Site) } else { touched.start as Site };
+    let inside = Site::around(touched, site.strand()).start;
     genome.lowercase().sites_around(inside).end - site
 }

@@ -16,6 +16,12 @@ pub struct Cell {
 }
 
 impl Cell {
+    /// Before two offsets, with the target on its forward strand too.
+    #[inline(always)]
+    pub fn at(query: usize, target: usize) -> Self {
+        Self { query: Site::at(query), target: Site::at(target) }
+    }
+
     #[inline(always)]
     pub fn diagonal(self) -> i64 {
         self.target - self.query
@@ -23,7 +29,7 @@ impl Cell {
 
     #[inline(always)]
     pub fn strand(self) -> Strand {
-        Strand::of(self.target)
+        self.target.strand()
     }
 
     #[inline(always)]
@@ -45,14 +51,14 @@ impl Cell {
     /// The cell before the same two bases, with the target as the query.
     #[inline(always)]
     pub fn mirrored(self) -> Self {
-        let target = if self.strand() == Strand::Forward { self.query } else { -self.query - 1 };
-        Self { query: self.target_offset() as Site, target }
+        let target = if self.strand() == Strand::Forward { self.query } else { self.query.opposite() };
+        Self { query: Site::at(self.target_offset()), target }
     }
 
     /// The offset of the target's base in the column that follows.
     #[inline(always)]
     pub fn target_offset(self) -> usize {
-        offsets_of(self.target..self.target + 1).start
+        self.target.next_base()
     }
 }
 

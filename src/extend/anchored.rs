@@ -73,7 +73,7 @@ impl<'a> Extender<'a> {
     pub fn prolong(&mut self, alignment: &mut Alignment, bounds: &Range<usize>) {
         let (first, last) = (alignment.start, alignment.end.slid(-1));
         let sides =
-            [(first, bounds.start..first.query as usize + 1), (last, last.query as usize..bounds.end)];
+            [(first, bounds.start..first.query.offset() + 1), (last, last.query.offset()..bounds.end)];
         for (cell, bounds) in sides.into_iter().filter(|(_, bounds)| bounds.len() > 1) {
             if let Some(Extension::Traced(more)) =
                 self.extend(cell, alignment.counts.score, &bounds, |_| false)
@@ -155,7 +155,7 @@ impl<'a> Origin<'a> {
     fn after(inputs: Inputs<'a>, anchor: Cell, bounds: &Range<usize>) -> Option<Self> {
         let Inputs { query, target } = inputs;
         let (record, target_record) =
-            (query.record_around(anchor.query as usize), target.record_around(anchor.target_offset()));
+            (query.record_around(anchor.query.offset()), target.record_around(anchor.target_offset()));
         let query_bounds = record.start.max(bounds.start)..record.end.min(bounds.end);
         let rays = |query_site: Site, target_site: Site| {
             [Ray::within(query, query_site, &query_bounds), Ray::within(target, target_site, &target_record)]
@@ -177,7 +177,7 @@ impl<'a> Origin<'a> {
     /// `None` if the two bases are one. On a circle of `circumference` the copies can meet either way round.
     #[inline(always)]
     fn keep_copies_apart(&mut self, circumference: Option<i64>) -> Option<()> {
-        let apart = self.cell.target_offset() as i64 - self.cell.query;
+        let apart = Site::at(self.cell.target_offset()) - self.cell.query;
         let [ahead, behind] = [apart, -apart].map(|distance| match circumference {
             Some(length) => distance.rem_euclid(length),
             None if distance < 0 => Aligner::ANY_LEAD,

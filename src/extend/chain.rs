@@ -9,7 +9,7 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::{Alignment, Cell, Cigar, Counts, Op, Scores};
-use crate::sequence::Inputs;
+use crate::sequence::{Inputs, Site};
 
 /// Bases of an indel that cost one match, beyond the gap's own score: 10 kbp need 1.5 kbp on each side.
 const INDEL_BASES_PER_MATCH: i64 = 8;
@@ -61,8 +61,8 @@ impl Chainer<'_> {
             return Vec::new();
         }
         // Tiles of the target, so wide that the successors of an alignment lie in two.
-        let tile = |site: i64| site.div_euclid(2 * longest);
-        let mut starts: Vec<(i64, i64, usize)> = (0..)
+        let tile = |site: Site| site.tile(2 * longest);
+        let mut starts: Vec<(i64, Site, usize)> = (0..)
             .zip(alignments)
             .map(|(index, next)| (tile(next.start.target), next.start.query, index))
             .collect();
@@ -109,7 +109,7 @@ impl Chainer<'_> {
     fn share_records(&self, first: &Alignment, second: &Alignment) -> bool {
         let Inputs { query, target } = self.inputs;
         first.start.strand() == second.start.strand()
-            && query.record_around(first.start.query as usize).contains(&(second.start.query as usize))
+            && query.record_around(first.start.query.offset()).contains(&second.start.query.offset())
             && target.record_around(first.start.target_offset()).contains(&second.start.target_offset())
     }
 

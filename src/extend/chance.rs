@@ -39,5 +39,5 @@ pub fn aligns_by_chance(scores: Scores, xdrop: i32, strong_share: f64) -> bool {
 }
 
 fn ray(genome: &Genome, skipped: usize) -> Ray<'_> {
-    Ray::within(genome, (genome.offsets().start + skipped) as Site, &genome.offsets())
+    Ray::within(genome, Site::at(genome.offsets().start + skipped), &genome.offsets())
 }

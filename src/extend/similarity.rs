@@ -4,7 +4,7 @@
 //! trying the next at a few shifts.
 
 use super::Cell;
-use crate::sequence::{Genome, Inputs, Ray, WORD, Word, low_bits};
+use crate::sequence::{Genome, Inputs, Ray, Site, WORD, Word, low_bits};
 
 const STEP: usize = WORD / 2;
 
@@ -58,11 +58,10 @@ pub fn estimate_similarity(query: Ray, target: Ray) -> i32 {
 #[inline(always)]
 pub fn is_alike_further_out(inputs: Inputs, cell: Cell) -> bool {
     let mut fewest = u32::MAX;
-    for sign in [1, -1] {
+    for sites in [[cell.query, cell.target], [-cell.query, -cell.target]] {
         for distance in FURTHER_OUT {
-            let word = |genome: &Genome, site: i64| (genome.bases().word_at(sign * site + distance), 0);
-            fewest =
-                fewest.min(best_shift(word(inputs.query, cell.query), word(inputs.target, cell.target)).0);
+            let word = |genome: &Genome, site: Site| (genome.bases().word_at(site + distance), 0);
+            fewest = fewest.min(best_shift(word(inputs.query, sites[0]), word(inputs.target, sites[1])).0);
         }
     }
     fewest <= DIVERGED_MISMATCHES

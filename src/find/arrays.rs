@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::Plan;
 use crate::extend::{Alignment, Cell};
-use crate::sequence::{Genome, Strand, WORD};
+use crate::sequence::{Genome, Site, Strand, WORD};
 use crate::simd::Level;
 
 /// Mismatches in a word that unrelated DNA, even if rich in AT, hardly ever stays within.
@@ -33,7 +33,7 @@ fn mismatches(genome: &Genome, offset: usize, period: usize) -> u32 {
 
 /// Whether the likeness at `cell` still holds half a period back, as it does in a tandem array.
 pub fn is_next_copy(genome: &Genome, cell: Cell) -> bool {
-    let (offset, period) = (cell.query as usize, cell.diagonal() as usize);
+    let (offset, period) = (cell.query.offset(), cell.diagonal() as usize);
     let record = genome.record_around(offset);
     offset + period < record.end
         && (period <= 2 * WORD
@@ -83,7 +83,7 @@ impl Rectangle {
 
     /// The dense array that a pair within one input shows by overlapping itself.
     pub fn array_of(pair: &Alignment, plan: &Plan) -> Option<Self> {
-        let whole = pair.start.query as usize..pair.end.target.max(0) as usize;
+        let whole = pair.start.query.offset()..pair.end.target.max(Site::at(0)).offset();
         let period = pair.start.diagonal().max(pair.end.diagonal()).max(0) as usize;
         let is_dense = period < plan.short_period || whole.len() > period.saturating_mul(plan.array_copies);
         (overlaps_itself(pair) && is_dense && period <= plan.longest_period()).then(|| Self {
@@ -96,7 +96,7 @@ impl Rectangle {
 
     /// Copies nearer each other than a long period lie within one unit, and are a repeat of their own.
     pub fn holds(&self, cell: Cell) -> bool {
-        let (query, target) = (cell.query as usize, cell.target_offset());
+        let (query, target) = (cell.query.offset(), cell.target_offset());
         self.query.contains(&query)
             && self.target.contains(&target)
             && (self.period <= 2 * WORD || target.abs_diff(query) >= self.period)

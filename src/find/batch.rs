@@ -5,9 +5,6 @@ use std::ops::Range;
 use crate::extend::Alignment;
 use crate::sequence::Site;
 
-/// Beyond every site, with room to add and subtract distances.
-pub const FAR: Site = Site::MAX / 2;
-
 pub struct Batch {
     pub alignments: Vec<Alignment>,
     /// Every alignment that starts before its end has now been passed on. A search that began partway

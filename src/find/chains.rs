@@ -37,7 +37,7 @@ impl<'a> Chains<'a> {
             groups[first].end = groups[first].end.max(pair.end.query);
         }
 
-        let longest_gap = self.plan.gaps.longest as Site;
+        let longest_gap = self.plan.gaps.longest as i64;
         let (mut alignments, doubtful_to) = (batch.alignments, batch.settled.start + longest_gap);
         self.certain_from = self.certain_from.max(doubtful_to);
         for (first, pair) in firsts.into_iter().zip(std::mem::take(&mut self.waiting)) {

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::backlog::sort;
 use super::batch::Batch;
 use crate::extend::{Alignment, Cell, Scores};
-use crate::sequence::{Genome, Inputs, Site};
+use crate::sequence::{Genome, Inputs, Site, sites_of};
 
 pub struct Circles<'a> {
     inputs: Inputs<'a>,
@@ -28,8 +28,9 @@ struct Turns {
 impl Turns {
     fn of(inputs: Inputs, pair: &Alignment) -> Self {
         let sites = |genome: &Genome, site: Site| {
-            let Range { start, end } = genome.middle_turn_around(site.max(!site) as usize);
-            if site < 0 { [-(end as Site), -(start as Site)] } else { [start as Site, end as Site] }
+            let Range { start, end } =
+                Site::around(genome.middle_turn_around(site.next_base()), site.strand());
+            [start, end]
         };
         let (query, target) =
             (sites(inputs.query, pair.start.query), sites(inputs.target, pair.start.target));
@@ -66,11 +67,9 @@ impl<'a> Circles<'a> {
         if !query.is_unrolled() {
             return batch;
         }
-        let record = |site: Site| {
-            let offset = usize::try_from(site).ok().filter(|offset| query.offsets().contains(offset));
-            offset
-                .map(|offset| query.record_around(offset))
-                .map_or(site..site, |at| at.start as Site..at.end as Site)
+        let record = |site: Site| match sites_of(query.offsets()).contains(&site) {
+            true => sites_of(query.record_around(site.offset())),
+            false => site..site,
         };
         let settled = record(batch.settled.start).end..record(batch.settled.end).start;
         self.waiting.append(&mut batch.alignments);
@@ -90,7 +89,7 @@ impl<'a> Circles<'a> {
     }
 
     fn is_within_one_record(&self, pair: &Alignment) -> bool {
-        let record = self.inputs.query.record_around(pair.start.query as usize);
+        let record = self.inputs.query.record_around(pair.start.query.offset());
         self.inputs.is_self_comparison() && record.contains(&pair.start.target_offset())
     }
 
@@ -157,7 +156,7 @@ impl<'a> Circles<'a> {
 fn is_next_after_query(image: &Alignment, circumference: usize) -> bool {
     let first_partner = image.start.target_offset();
     image.query_offsets().start < image.target_offsets().start
-        && first_partner < image.start.query as usize + circumference
+        && first_partner < image.start.query.offset() + circumference
 }
 
 /// Always, in a record that is no circle.

@@ -52,7 +52,7 @@ pub struct Coverage {
 
 impl Coverage {
     pub fn restart(&mut self, query: &Range<usize>) {
-        self.start = query.start as Site;
+        self.start = Site::at(query.start);
         self.arrays.clear();
         self.bins.resize_with(query.len() / BIN + 1, Bin::default);
         for bin in &mut self.bins {
@@ -133,7 +133,7 @@ impl Coverage {
         piece: u32,
         span: &Range<Site>,
     ) -> (&[Passage], usize) {
-        let in_bin = |query: Site| (query - self.start - (number * BIN) as Site).clamp(0, BIN as Site) as u8;
+        let in_bin = |query: Site| self.start.ahead(number * BIN).bases_to(query).min(BIN) as u8;
         let passage = Passage { diagonal, piece, from: in_bin(span.start), to: in_bin(span.end) };
         let passages = &mut self.bins[number].passages;
         let index = passages.partition_point(|other| other.diagonal < diagonal);
@@ -155,7 +155,7 @@ impl Coverage {
     }
 
     pub fn add_array(&mut self, array: Rectangle) {
-        let covered = self.number(array.query.start as Site)..=self.number(array.query.end as Site);
+        let covered = self.number(Site::at(array.query.start))..=self.number(Site::at(array.query.end));
         self.bins[covered].iter_mut().for_each(|bin| bin.arrays.push(self.arrays.len()));
         self.arrays.push(array);
     }

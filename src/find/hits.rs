@@ -139,7 +139,7 @@ impl<'a> Scanner<'a> {
     pub fn scan(&mut self, chunk: Range<usize>, mut earlier: &[Anchor]) -> Hits {
         let mut hits = Hits::default();
         for batch in chunks(chunk, BATCH) {
-            let count = earlier.partition_point(|anchor| (anchor.cell.query as usize) < batch.end);
+            let count = earlier.partition_point(|anchor| anchor.cell.query.offset() < batch.end);
             self.windows.restart(batch.clone(), earlier.split_off(..count).unwrap_or_default());
             self.start_batch(batch);
             for walked in 1..=self.index.plan.max_links {
@@ -164,7 +164,7 @@ impl<'a> Scanner<'a> {
 
     fn start_batch(&mut self, batch: Range<usize>) {
         let SeedIndex { inputs, plan, ref block, sought, .. } = *self.index;
-        let (start, end, flank) = (batch.start as Site, batch.end as Site, FLANK as Site);
+        let (start, end, flank) = (Site::at(batch.start), Site::at(batch.end), FLANK as i64);
         self.strands[0].copy_from(inputs.query.bases(), start - flank..end + flank);
         self.strands[1].copy_from(inputs.query.bases(), -end - flank..-start + flank);
         self.walkers.iter_mut().for_each(Vec::clear);
@@ -252,9 +252,8 @@ impl<'a> Scanner<'a> {
             let is_reverse = bases.is_pyrimidine(target) != inputs.query.bases().is_pyrimidine(query);
             let strand = if is_reverse { Strand::Reverse } else { Strand::Forward };
             if plan.strands.include(strand) && !(is_one_input && query == target) {
-                let target =
-                    std::hint::select_unpredictable(is_reverse, -(target as Site) - 1, target as Site);
-                self.windows.offer(Cell { query: query as Site, target });
+                let target = Site::before(target, is_reverse);
+                self.windows.offer(Cell { query: Site::at(query), target });
             }
         }
     }

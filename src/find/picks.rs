@@ -60,7 +60,7 @@ impl<'a> Picks<'a> {
 
     pub fn within(&self, chunk: &Range<usize>) -> impl Iterator<Item = Anchor> {
         let before =
-            |offset: usize| self.of_target.partition_point(|anchor| anchor.cell.query < offset as Site);
+            |offset: usize| self.of_target.partition_point(|anchor| anchor.cell.query < Site::at(offset));
         let closest = self.of_query.iter().flat_map(|relatives| relatives.anchors(chunk.clone(), self.plan));
         closest.chain(self.of_target[before(chunk.start)..before(chunk.end)].iter().copied())
     }
@@ -117,6 +117,6 @@ fn waypoints(piece: &Alignment, spacing: usize) -> Vec<Cell> {
 
 /// Turns round a cell of the swapped search, unless its query is the earlier copy of one input.
 fn as_query_first(inputs: Inputs, cell: Cell) -> Cell {
-    let is_earlier = inputs.is_self_comparison() && (cell.query as usize) < cell.target_offset();
+    let is_earlier = inputs.is_self_comparison() && cell.query.offset() < cell.target_offset();
     if is_earlier { cell } else { cell.mirrored() }
 }

@@ -29,7 +29,7 @@ const LEAST_STRIDE: usize = 2048;
 const STRIDE_GROWTH: usize = 8;
 
 /// Anchors are ordered by merit within tiles of the query, so that what they read and write stays in the cache.
-const TILE: Site = 1 << 14;
+const TILE: i64 = 1 << 14;
 
 /// The share of a match's score that a mean column has between nearly identical copies, of 98% or so.
 const SETTLED_QUALITY: f64 = 0.95;
@@ -90,7 +90,7 @@ impl<'a> Pieces<'a> {
 
     fn extend_anchor(&mut self, anchor: Anchor, reach: &Range<usize>) -> Option<Extension> {
         let first_stride = LEAST_STRIDE.max(FIRST_STRIDE_XDROPS * self.plan.scheme.xdrop as usize);
-        let (plan, origin, mut stride) = (self.plan, anchor.cell.query as usize, first_stride);
+        let (plan, origin, mut stride) = (self.plan, anchor.cell.query.offset(), first_stride);
         let within =
             |stride: usize| origin.saturating_sub(stride).max(reach.start)..(origin + stride).min(reach.end);
         let mut extension =
@@ -100,7 +100,7 @@ impl<'a> Pieces<'a> {
         while let Extension::Traced(piece) = &mut extension {
             let (now, bounds, next) = (piece.query_offsets(), within(stride), within(STRIDE_GROWTH * stride));
             let goes_on = |cell: Cell, bound: usize, next: usize| {
-                let is_cut_short = bound != next && bound.abs_diff(cell.query as usize) < first_stride / 2;
+                let is_cut_short = bound != next && bound.abs_diff(cell.query.offset()) < first_stride / 2;
                 is_cut_short && !self.coverage.is_explored(cell, self.slack)
             };
             let start = if goes_on(piece.start, bounds.start, next.start) { next.start } else { now.start };
@@ -195,7 +195,7 @@ fn is_dead_end(&Extent { start, end, score, .. }: &Extent, plan: &Plan) -> bool 
 /// along the query could let each anchor cover just one window more than the last.
 fn priority(anchor: &Anchor) -> (Reason, i64, Reverse<i16>, u64, Site) {
     let group =
-        if anchor.reason == Reason::Tandem { anchor.cell.diagonal() } else { anchor.cell.query / TILE };
-    let scattered = (anchor.cell.query as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        if anchor.reason == Reason::Tandem { anchor.cell.diagonal() } else { anchor.cell.query.tile(TILE) };
+    let scattered = (anchor.cell.query.offset() as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15);
     (anchor.reason, group, Reverse(anchor.merit), scattered, anchor.cell.target)
 }

@@ -43,13 +43,13 @@ impl<'a> Redundancy<'a> {
     /// Takes and gives alignments in order.
     pub fn drop_from(&mut self, mut batch: Batch) -> Batch {
         self.waiting.append(&mut batch.alignments);
-        let horizon = batch.settled.end - self.plan.margin as Site;
+        let horizon = batch.settled.end.back(self.plan.margin);
         let due = self.waiting.partition_point(|pair| pair.start.query < horizon);
         let is_kept: Vec<bool> = (0..due).map(|index| !self.is_redundant(index)).collect();
         self.added -= due;
 
         // An array reaches a period beyond its alignment's end.
-        let doubtful_to = batch.settled.start + self.plan.longest_period() as Site;
+        let doubtful_to = batch.settled.start.ahead(self.plan.longest_period());
         self.certain_from = Batch::reach(self.certain_from, doubtful_to, &self.waiting[..due]);
         let kept =
             self.waiting.drain(..due).zip(is_kept).filter_map(|(pair, is_kept)| is_kept.then_some(pair));
@@ -59,7 +59,7 @@ impl<'a> Redundancy<'a> {
     fn is_redundant(&mut self, index: usize) -> bool {
         let Self { inputs, plan, ref waiting, ref mut added, ref mut covers, .. } = *self;
         let pair = &waiting[index];
-        let latest_start = pair.start.query + (plan.margin as Site).min(pair.counts.query_bases / 4);
+        let latest_start = pair.start.query + (plan.margin as i64).min(pair.counts.query_bases / 4);
         for other in waiting[*added..].iter().take_while(|other| other.start.query <= latest_start) {
             *added += 1;
             if plan.thresholds.admit(other.counts) {
@@ -68,14 +68,14 @@ impl<'a> Redundancy<'a> {
                 covers.push(Cover { rectangle, rank: (other.counts.score, other.start) });
             }
         }
-        covers.retain(|cover| cover.rectangle.query.end as Site > pair.start.query);
+        covers.retain(|cover| Site::at(cover.rectangle.query.end) > pair.start.query);
 
         let is_array = || is_dense_array(inputs.query, pair.query_offsets(), plan);
-        let shift = pair.target_offsets().start.abs_diff(pair.start.query as usize);
+        let shift = pair.target_offsets().start.abs_diff(pair.start.query.offset());
         let may_lose_on_score =
             !(inputs.is_self_comparison() && overlaps_itself(pair)) && (covers.len() < DEEP || is_array());
         let covering = |cover: &&Cover| {
-            cover.rectangle.query.start as Site <= latest_start && cover.rectangle.covers(pair, plan)
+            Site::at(cover.rectangle.query.start) <= latest_start && cover.rectangle.covers(pair, plan)
         };
         let mut multiples = covers.iter().filter(|Cover { rectangle: Rectangle { period, .. }, .. }| {
             *period > 0 && 2 * shift > 3 * period

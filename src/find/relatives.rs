@@ -14,7 +14,7 @@ use super::Plan;
 use super::anchor::{Anchor, Reason};
 use crate::extend::{Cell, estimate_similarity, gapless};
 use crate::seed::{Suffix, Suffixes};
-use crate::sequence::{Genome, Inputs, Ray, Runs, Site, WORD, low_bits};
+use crate::sequence::{Genome, Inputs, Ray, Runs, Site, WORD};
 use crate::simd::{Level, prefetch};
 
 /// Bases that share one relative.
@@ -75,7 +75,7 @@ impl<'a> Relatives<'a> {
     fn compare(cells: &[Cell], of_query: &Self, of_target: &Self) {
         for (index, &cell) in cells.iter().enumerate() {
             if let Some(ahead) = cells.get(index + PREFETCH_DISTANCE) {
-                of_query.prefetch(ahead.query as usize);
+                of_query.prefetch(ahead.query.offset());
                 of_target.prefetch(ahead.target_offset());
             }
             let similarity = similarity(of_query.inputs, cell);
@@ -96,9 +96,9 @@ impl<'a> Relatives<'a> {
     /// The greatest number wins, in whatever order threads offer them.
     #[inline(always)]
     fn offer(&self, Cell { query, target }: Cell, similarity: i32) {
-        let site = (target + (1 << (SITE_BITS - 1))) as u64;
-        let number = ((similarity as u64) << SITE_BITS | site) << BASE_BITS | (query as u64 % BIN as u64);
-        let bin = &self.bins[query as usize / BIN];
+        let site = target.to_bits(SITE_BITS);
+        let number = ((similarity as u64) << SITE_BITS | site) << BASE_BITS | (query.offset() % BIN) as u64;
+        let bin = &self.bins[query.offset() / BIN];
         if bin.load(Relaxed) < number {
             bin.fetch_max(number, Relaxed);
         }
@@ -106,14 +106,14 @@ impl<'a> Relatives<'a> {
 
     fn of_bin(&self, bin: usize) -> Option<(Cell, i16)> {
         let number = Some(self.bins[bin].load(Relaxed)).filter(|&number| number != 0)?;
-        let target = (number >> BASE_BITS & low_bits(SITE_BITS as usize)) as Site - (1 << (SITE_BITS - 1));
-        let query = (bin * BIN + number as usize % BIN) as Site;
+        let target = Site::from_bits(number >> BASE_BITS, SITE_BITS);
+        let query = Site::at(bin * BIN + number as usize % BIN);
         Some((Cell { query, target }, (number >> (SITE_BITS + BASE_BITS)) as i16))
     }
 
     pub fn anchors(&self, chunk: Range<usize>, plan: &Plan) -> impl Iterator<Item = Anchor> {
         let relatives = (chunk.start / BIN..chunk.end.div_ceil(BIN)).filter_map(|bin| self.of_bin(bin));
-        let inside = relatives.filter(move |(cell, _)| chunk.contains(&(cell.query as usize)));
+        let inside = relatives.filter(move |(cell, _)| chunk.contains(&cell.query.offset()));
         inside.map(|(cell, merit)| Anchor { merit, ..Anchor::new(self.inputs, plan, cell, Reason::Closest) })
     }
 
@@ -121,8 +121,8 @@ impl<'a> Relatives<'a> {
     pub fn unsettled(&self) -> Runs {
         let fits = |bin: usize, cell: Cell| {
             let (start, record) = (
-                cell.slid((bin * BIN) as Site - cell.query),
-                self.inputs.query.record_around(cell.query as usize),
+                cell.slid(Site::at(bin * BIN) - cell.query),
+                self.inputs.query.record_around(cell.query.offset()),
             );
             let [query, target] = rays(self.inputs, cell, start);
             record.start <= bin * BIN
@@ -149,7 +149,11 @@ fn is_worth_comparing(group: &[Suffix]) -> bool {
 
 fn cell_of(a: Suffix, b: Suffix) -> Cell {
     let (query, target) = if a.is_in_target() { (b.site(), a.site()) } else { (a.site(), b.site()) };
-    if query < 0 { Cell { query: !query, target: !target } } else { Cell { query, target } }
+    if query.is_reverse() {
+        Cell { query: query.opposite(), target: target.opposite() }
+    } else {
+        Cell { query, target }
+    }
 }
 
 /// Calls `compare` on each sample and those nearest it in `group`; between two inputs, on those of the other.
@@ -178,7 +182,7 @@ fn for_each_neighbour(group: &[Suffix], is_one_input: bool, mut compare: impl Fn
 fn rays(Inputs { query, target }: Inputs<'_>, cell: Cell, start: Cell) -> [Ray<'_>; 2] {
     let ray =
         |genome, site: Site, offset: usize| Ray::within(genome, site, &Genome::record_around(genome, offset));
-    [ray(query, start.query, cell.query as usize), ray(target, start.target, cell.target_offset())]
+    [ray(query, start.query, cell.query.offset()), ray(target, start.target, cell.target_offset())]
 }
 
 #[inline(always)]

@@ -59,10 +59,10 @@ impl Selection {
                 let least_quality = DUPLICATION_QUALITY * f64::from(plan.scheme.scores.matched);
                 anchors.retain(|anchor @ Anchor { cell, .. }| {
                     let is_mirror_image =
-                        inputs.is_self_comparison() && cell.target_offset() < cell.query as usize;
+                        inputs.is_self_comparison() && cell.target_offset() < cell.query.offset();
                     anchor.quality() >= least_quality
                         && !is_mirror_image
-                        && !high_copy.contains(cell.query as usize)
+                        && !high_copy.contains(cell.query.offset())
                 });
             }
         }
@@ -73,9 +73,9 @@ impl Selection {
 
 /// The anchor's surroundings, if they repeat with a period too short for a copy to be a pair.
 fn array_around(inputs: Inputs, plan: &Plan, Anchor { cell, .. }: &Anchor) -> Option<Range<usize>> {
-    let (offset, period) = (cell.query as usize, cell.diagonal().unsigned_abs() as usize);
+    let (offset, period) = (cell.query.offset(), cell.diagonal().unsigned_abs() as usize);
     let is_beside_itself =
-        inputs.is_self_comparison() && cell.target > 0 && period < plan.thresholds.min_length;
+        inputs.is_self_comparison() && !cell.target.is_reverse() && period < plan.thresholds.min_length;
     (is_beside_itself || has_short_period(inputs.query, offset, plan))
         .then_some(offset - WINDOW..offset + WINDOW)
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::Plan;
-use super::batch::{Batch, FAR};
+use super::batch::Batch;
 use crate::extend::{Alignment, Cell, Extender};
 use crate::sequence::{Inputs, Site};
 
@@ -36,7 +36,8 @@ impl<'a> Stitcher<'a> {
     /// The first chunk to come begins at `start`.
     pub fn new(inputs: Inputs<'a>, plan: &'a Plan, start: usize) -> Self {
         let is_first = start == inputs.query.offsets().start;
-        let unseen_reach = if is_first { -FAR } else { (start + plan.longest_detour + plan.margin) as Site };
+        let unseen_reach =
+            if is_first { Site::MIN } else { Site::at(start + plan.longest_detour + plan.margin) };
         Self { inputs, plan, open: Vec::new(), unseen_reach, certain_from: unseen_reach }
     }
 
@@ -44,8 +45,11 @@ impl<'a> Stitcher<'a> {
     pub fn add(&mut self, mut pieces: Vec<Alignment>, chunk: &Range<usize>) -> Batch {
         let Plan { margin, longest_detour, .. } = *self.plan;
         let is_last = chunk.end == self.inputs.query.offsets().end;
-        let inner =
-            (chunk.start + margin) as Site..if is_last { FAR } else { chunk.end as Site - margin as Site };
+        let inner = Site::at(chunk.start + margin)..if is_last {
+            Site::MAX
+        } else {
+            Site::at(chunk.end).back(margin)
+        };
         let near_edges =
             pieces.extract_if(.., |piece| piece.start.query < inner.start || piece.end.query > inner.end);
         let mut crossings = self.join(near_edges, chunk.end);
@@ -58,7 +62,7 @@ impl<'a> Stitcher<'a> {
             }
         }
         self.certain_from = Batch::reach(self.certain_from, self.unseen_reach, &pieces);
-        let earliest_to_come = if is_last { FAR } else { chunk.end as Site - longest_detour as Site };
+        let earliest_to_come = if is_last { Site::MAX } else { Site::at(chunk.end).back(longest_detour) };
         let horizon = self.open.iter().map(|open| open.piece.start.query).fold(earliest_to_come, Site::min);
         Batch { alignments: pieces, settled: self.certain_from..horizon }
     }
@@ -69,7 +73,7 @@ impl<'a> Stitcher<'a> {
         let ends: Vec<Site> = self.open.iter().map(|open| open.piece.end.target).collect();
         let mut slots: Vec<Option<Crossing>> = self.open.drain(..).map(Some).collect();
         // Pieces that meet overlap by two margins of the query at most. Allow twice that for gaps.
-        let overlap = 4 * self.plan.margin as Site;
+        let overlap = 4 * self.plan.margin as i64;
         for mut piece in arrivals {
             let first = ends.partition_point(|&end| end <= piece.start.target);
             let last = ends.partition_point(|&end| end <= piece.start.target + overlap);

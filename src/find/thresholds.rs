@@ -200,7 +200,7 @@ mod tests {
                     && 100 * counts.matches >= i64::from(min_identity) * counts.columns
                     && counts.edits() as usize <= max_edits.unwrap_or(usize::MAX)
             };
-            let whole = Alignment::new(Cell { query: 0, target: 0 }, cigar, &SCORES);
+            let whole = Alignment::new(Cell::at(0, 0), cigar, &SCORES);
             let mut parts = Vec::new();
             thresholds.keep_passing(whole.clone(), &SCORES, &mut parts);
 

@@ -98,7 +98,7 @@ impl<'a> Windows<'a> {
 
     #[inline(always)]
     fn number(&self, cell: Cell) -> usize {
-        self.numbers[cell.query as usize - self.start].into()
+        self.numbers[cell.query.offset() - self.start].into()
     }
 
     #[inline(always)]

@@ -137,12 +137,11 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::sequence::{Genome, Site};
+    use crate::sequence::{Genome, sites_of};
     use crate::testing::cases;
 
     fn records(genome: &Genome) -> Vec<(Vec<u8>, Vec<u8>)> {
-        let letters =
-            |offsets: std::ops::Range<usize>| genome.letters(offsets.start as Site..offsets.end as Site);
+        let letters = |offsets: std::ops::Range<usize>| genome.letters(sites_of(offsets));
         genome.records().map(|(name, offsets)| (name.to_vec(), letters(offsets))).collect()
     }
 

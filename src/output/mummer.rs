@@ -75,7 +75,7 @@ impl<'a> MummerWriter<'a> {
     /// Takes the matches in order.
     pub fn write(&mut self, matches: &[Match], output: &mut Output) -> Result<()> {
         for &found in matches {
-            let (start, strand) = (found.query as usize, found.start().strand());
+            let (start, strand) = (found.query.offset(), found.start().strand());
             while self.record.as_ref().is_none_or(|(_, offsets)| offsets.end <= start) {
                 self.next_record(output)?;
             }

@@ -6,7 +6,7 @@ use std::ops::{ControlFlow, Range};
 
 use anyhow::Result;
 
-use crate::sequence::Site;
+use crate::sequence::{Site, sites_of};
 
 /// The starts whose results have yet to be reported.
 pub struct Pending {
@@ -44,10 +44,10 @@ pub fn with_context(
     mut context: [usize; 2],
     mut attempt: impl FnMut(&[Range<usize>], &mut Pending) -> Result<()>,
 ) -> Result<()> {
-    let mut pending = Pending { starts: starts.start as Site..starts.end as Site, is_stuck: false };
+    let mut pending = Pending { starts: sites_of(starts.clone()), is_stuck: false };
     while !pending.starts.is_empty() {
         let first = chunks
-            .partition_point(|chunk| chunk.end.saturating_add(context[0]) <= pending.starts.start as usize);
+            .partition_point(|chunk| chunk.end.saturating_add(context[0]) <= pending.starts.start.offset());
         let last = chunks.partition_point(|chunk| chunk.start < starts.end.saturating_add(context[1]));
         attempt(&chunks[first..last], &mut pending)?;
         (context, pending.is_stuck) = (context.map(|bases| bases.saturating_mul(4)), false);

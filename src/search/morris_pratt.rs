@@ -81,7 +81,7 @@ fn self_mismatches(letters: &[u8]) -> Vec<[usize; 2]> {
     builder.start_record(b"");
     builder.push(letters);
     let pattern = builder.finish();
-    let (bases, site) = (pattern.bases(), |index: usize| (pattern.offsets().start + index) as Site);
+    let (bases, site) = (pattern.bases(), |index: usize| Site::at(pattern.offsets().start + index));
     let at_shift = |shift: usize| {
         let overlap = letters.len() - shift;
         let next =

@@ -188,7 +188,10 @@ impl<'a> Walk<'a> {
             true => to,
         };
         if from < to {
-            self.read(path, (from..).zip(Ray::within(self.plan.genome, from as Site, &(from..to)).letters()));
+            self.read(
+                path,
+                (from..).zip(Ray::within(self.plan.genome, Site::at(from), &(from..to)).letters()),
+            );
         }
         path.cursor = path.cursor.max(to);
     }

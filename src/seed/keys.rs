@@ -27,7 +27,6 @@ const PIECE: usize = 32;
 pub struct SeedKeys<'a> {
     bases: &'a Packed,
     pattern: Pattern,
-    pivot: Site,
     step: usize,
     end: usize,
     /// Where the pattern fits, either way round.
@@ -37,14 +36,7 @@ pub struct SeedKeys<'a> {
 impl<'a> SeedKeys<'a> {
     pub fn new(genome: &'a Genome, pattern: Pattern, step: usize, skip_lowercase: bool) -> Self {
         let pivots = genome.pivots(skip_lowercase, pattern.reach());
-        Self {
-            bases: genome.bases(),
-            pattern,
-            pivot: pattern.pivot() as Site,
-            step,
-            end: genome.offsets().end,
-            pivots,
-        }
+        Self { bases: genome.bases(), pattern, step, end: genome.offsets().end, pivots }
     }
 
     /// The hashes at the 64 offsets from `start` on. Each loop is over lanes with no branch in it,
@@ -56,12 +48,12 @@ impl<'a> SeedKeys<'a> {
         for (first, mixer) in (0..self.pattern.span()).step_by(PIECE).zip(MIXERS) {
             let mask = |plane: u128| u64::from((plane >> first) as u32);
             let (pyrimidine_mask, strong_mask) = (mask(self.pattern.pyrimidine), mask(self.pattern.strong));
-            let shift = first as Site - self.pivot;
+            let shift = first as i64 - self.pattern.pivot() as i64;
             // A piece and 32 lanes of shift fit in one word, so each half of the lanes needs one.
             for (half, hashes) in hashes.as_chunks_mut::<PIECE>().0.iter_mut().enumerate() {
-                let offset = (start + half * PIECE) as Site;
-                let forward = self.bases.word_at(offset + shift);
-                let reverse = self.bases.word_at(-offset - PIECE as Site + shift);
+                let site = Site::at(start + half * PIECE);
+                let forward = self.bases.word_at(site + shift);
+                let reverse = self.bases.word_at(-site.ahead(PIECE) + shift);
                 let key = |word: Word, by: usize| {
                     (word.pyrimidine >> by & pyrimidine_mask) << PIECE | word.strong >> by & strong_mask
                 };

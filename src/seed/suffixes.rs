@@ -46,12 +46,12 @@ impl Suffix {
         let first = spread((pyrimidine >> 32) as u32) << 1 | spread((strong >> 32) as u32);
         let second = spread(pyrimidine as u32) << 1 | spread(strong as u32);
         let key = (u128::from(first) << WORD | u128::from(second)) >> (128 - 2 * KEY_BASES);
-        Self((key << SITE_BITS | (site + (1 << (SITE_BITS - 1))) as u128) << 1 | u128::from(is_in_target))
+        Self((key << SITE_BITS | u128::from(site.to_bits(SITE_BITS))) << 1 | u128::from(is_in_target))
     }
 
     #[inline(always)]
     pub fn site(self) -> Site {
-        (self.0 as u64 >> 1 & low_bits(SITE_BITS as usize)) as Site - (1 << (SITE_BITS - 1))
+        Site::from_bits(self.0 as u64 >> 1, SITE_BITS)
     }
 
     /// Never, within one input.
@@ -177,9 +177,9 @@ impl<'a> Suffixes<'a> {
                             forward &= bases.word(start + shift).pyrimidine ^ flip;
                             reverse &= !bases.word(start - shift).pyrimidine ^ flip;
                         }
-                        for (mut bits, strand) in [(forward, 0), (reverse, -1)] {
+                        for (mut bits, is_reverse) in [(forward, false), (reverse, true)] {
                             while bits != 0 {
-                                let site = (start as Site + Site::from(bits.trailing_zeros())) ^ strand;
+                                let site = Site::before(start + bits.trailing_zeros() as usize, is_reverse);
                                 take(bases.word_at(site), site);
                                 bits &= bits - 1;
                             }
@@ -193,9 +193,9 @@ impl<'a> Suffixes<'a> {
     /// Reads on through unknown bases and the ends of records, which can only blur the order.
     fn compare_beyond_keys(&self, a: Suffix, b: Suffix) -> Ordering {
         let word = |suffix: Suffix, index: usize| {
-            let (genome, site) = (self.genome(suffix.is_in_target()), suffix.site() + index as Site);
+            let (genome, site) = (self.genome(suffix.is_in_target()), suffix.site().ahead(index));
             let is_stored =
-                genome.offsets().contains(&(site.max(!site) as usize)) && (site < 0) == (suffix.site() < 0);
+                genome.offsets().contains(&site.next_base()) && site.strand() == suffix.site().strand();
             if is_stored { genome.bases().word_at(site) } else { Word::default() }
         };
         let mut words = (KEY_BASES..SORTED_BASES).step_by(WORD).map(|index| (word(a, index), word(b, index)));
@@ -220,10 +220,10 @@ mod tests {
         #[test]
         fn groups_are_the_motif_s_places_that_begin_alike(seed: u64, max_bytes in 300..3000_usize) {
             let genome = genome(&repetitive_records(seed, 4, 1));
-            let start = |site: Site| genome.letters(site..site + GROUP_BASES as Site);
+            let start = |site: Site| genome.letters(site..site.ahead(GROUP_BASES));
             let has_motif = |site: &Site| start(*site).iter().zip(MOTIF).all(|(base, wanted)| b"CT".contains(base) == wanted);
             let pivots = genome.pivots(false, KEY_BASES - 1);
-            let mut sites: Vec<Site> = pivots.iter().flatten().flat_map(|at| [at as Site, !(at as Site)]).filter(has_motif).collect();
+            let mut sites: Vec<Site> = pivots.iter().flatten().flat_map(|at| [Site::at(at), Site::at(at).opposite()]).filter(has_motif).collect();
             sites.sort_by_key(|&site| (start(site), site));
             let expected: Vec<Vec<Site>> = sites.chunk_by(|&a, &b| start(a) == start(b)).map(Vec::from).collect();
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::genome::Segment;
 use super::packed::PADDING;
-use super::{Genome, Packed, Site, WORD, Word, low_bits};
+use super::{Genome, Packed, WORD, Word, low_bits, sites_of};
 use crate::simd::{Kernel, Level, Simd, onto_huge_pages};
 
 /// Bases unpacked at a time while a stretch is copied.
@@ -48,7 +48,7 @@ impl GenomeBuilder {
     /// Adds the bases of `genome` at `offsets` to the last record.
     pub(super) fn push_from(&mut self, genome: &Genome, offsets: Range<usize>) {
         for start in offsets.clone().step_by(COPY_STEP) {
-            self.push(&genome.letters(start as Site..offsets.end.min(start + COPY_STEP) as Site));
+            self.push(&genome.letters(sites_of(start..offsets.end.min(start + COPY_STEP))));
         }
     }
 
@@ -124,7 +124,7 @@ mod tests {
             let genome = genome(&records);
             for (record, (_, offsets)) in records.iter().zip(genome.records()) {
                 let expected = record.replace(['R', '-'], "N").replace('U', "T").into_bytes();
-                let (start, end) = (offsets.start as Site, offsets.end as Site);
+                let (start, end) = (Site::at(offsets.start), Site::at(offsets.end));
                 prop_assert_eq!(genome.letters(-end..-start), reverse_complement(&expected));
                 prop_assert!(Ray::within(&genome, start, &offsets).letters().eq(expected.to_ascii_uppercase()));
                 prop_assert_eq!(genome.letters(start..end), expected);

@@ -59,7 +59,7 @@ mod tests {
         for start in [turn.start - 2, turn.end - 2] {
             let span = circles.span(start..start + 4);
             assert_eq!((span.start.zero_based(), span.end.zero_based(), span.record_length), (3, 7, 5));
-            assert_eq!(circles.letters(start as Site..start as Site + 4), b"tNAC");
+            assert_eq!(circles.letters(Site::at(start)..Site::at(start) + 4), b"tNAC");
         }
     }
 }

@@ -145,7 +145,8 @@ impl Genome {
         let mut letters = Vec::new();
         Ray::within(self, sites.start, &offsets).append_letters(&mut letters);
         for run in self.lowercase.within(offsets.clone()) {
-            let first = if sites.start < 0 { offsets.end - run.end } else { run.start - offsets.start };
+            let first =
+                if sites.start.is_reverse() { offsets.end - run.end } else { run.start - offsets.start };
             letters[first..first + run.len()].make_ascii_lowercase();
         }
         letters
@@ -153,7 +154,7 @@ impl Genome {
 
     /// The forward strand's letters at `offsets`, with N for unknown bases.
     pub fn append_upper_case(&self, offsets: Range<usize>, out: &mut Vec<u8>) {
-        Ray::within(self, offsets.start as Site, &offsets).append_letters(out);
+        Ray::within(self, Site::at(offsets.start), &offsets).append_letters(out);
     }
 
     pub(super) fn name(&self, segment: &Segment) -> &[u8] {

@@ -15,6 +15,7 @@ mod packed;
 mod ray;
 mod region;
 mod runs;
+mod site;
 mod style;
 
 pub use builder::GenomeBuilder;
@@ -23,9 +24,10 @@ pub use genome::{Genome, Position, Span};
 pub use letters::letter_index;
 pub use names::{Located, Names};
 pub use packed::{Differences, Packed, WORD, Word, low_bits};
-pub use ray::{Ray, Site, offsets_of};
+pub use ray::Ray;
 pub use region::{region_offsets, resolve_region, restrict};
 pub use runs::Runs;
+pub use site::{Site, offsets_of, sites_of};
 pub use style::{Outline, Style};
 
 /// How the second copy of a pair lies relative to the first.
@@ -36,10 +38,6 @@ pub enum Strand {
 }
 
 impl Strand {
-    pub fn of(site: Site) -> Self {
-        if site < 0 { Self::Reverse } else { Self::Forward }
-    }
-
     pub fn symbol(self) -> u8 {
         match self {
             Self::Forward => b'+',

@@ -97,10 +97,10 @@ impl Packed {
     /// The 64 bases from `site` on, along its strand.
     #[inline(always)]
     pub fn word_at(&self, site: Site) -> Word {
-        if site >= 0 {
-            self.word(site as usize)
+        if site.is_reverse() {
+            self.word(site.offset() - WORD).reverse_complement()
         } else {
-            self.word(site.unsigned_abs() as usize - WORD).reverse_complement()
+            self.word(site.offset())
         }
     }
 
@@ -119,7 +119,8 @@ impl Packed {
     /// Replaces this store with the bases of `source` at `sites`, so that offset 0 is the first.
     pub fn copy_from(&mut self, source: &Self, sites: Range<Site>) {
         self.words.clear();
-        self.words.extend(sites.step_by(WORD).map(|site| source.word_at(site)));
+        let starts = (0..sites.start.bases_to(sites.end)).step_by(WORD);
+        self.words.extend(starts.map(|bases| source.word_at(sites.start.ahead(bases))));
         self.words.push(Word::default());
     }
 
@@ -176,7 +177,7 @@ mod tests {
         fn a_repeated_unit_reads_back(unit in "[ACGT]{1,150}", copies in 1..200_usize) {
             let mut store = Packed::default();
             let offsets = store.repeat(unit.as_bytes(), copies);
-            let letters: Vec<u8> = Ray::all_known(&store, offsets.start as Site, &offsets).letters().collect();
+            let letters: Vec<u8> = Ray::all_known(&store, Site::at(offsets.start), &offsets).letters().collect();
             prop_assert_eq!(letters, unit.repeat(copies).into_bytes());
         }
     }

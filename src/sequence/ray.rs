@@ -2,19 +2,8 @@
 
 use std::ops::Range;
 
-use super::{Genome, Packed, Runs, WORD, Word, low_bits};
+use super::{Genome, Packed, Runs, Site, WORD, Word, low_bits, offsets_of};
 use crate::simd::{Portable, Simd};
-
-/// A place between two bases, on a strand: the offset on the forward strand, and its negative on
-/// the reverse. Sites grow in the direction of reading, so `-site` is the same place facing the
-/// other way, and the base after `site` pairs with the base after `-site - 1`.
-pub type Site = i64;
-
-/// The offsets of the bases between two sites of one strand.
-pub fn offsets_of(sites: Range<Site>) -> Range<usize> {
-    let (start, end) = (sites.start.unsigned_abs() as usize, sites.end.unsigned_abs() as usize);
-    start.min(end)..start.max(end)
-}
 
 /// The `len` bases that follow a site. Leftward extension is rightward extension along the
 /// opposite rays, so each kernel needs one direction only.
@@ -32,8 +21,8 @@ impl<'a> Ray<'a> {
     /// From `start` to the end of `bounds` that it faces.
     #[inline(always)]
     pub fn within(genome: &'a Genome, start: Site, bounds: &Range<usize>) -> Self {
-        let (offset, unknown) = (start.unsigned_abs() as usize, genome.unknown());
-        let known = if start < 0 { unknown.free_before(offset) } else { unknown.free_after(offset) };
+        let (offset, unknown) = (start.offset(), genome.unknown());
+        let known = if start.is_reverse() { unknown.free_before(offset) } else { unknown.free_after(offset) };
         Self { unknown, known, ..Self::all_known(genome.bases(), start, bounds) }
     }
 
@@ -41,13 +30,13 @@ impl<'a> Ray<'a> {
     #[inline(always)]
     pub fn all_known(bases: &'a Packed, start: Site, bounds: &Range<usize>) -> Self {
         static NONE: Runs = Runs::EMPTY;
-        let end = if start < 0 { -(bounds.start as Site) } else { bounds.end as Site };
-        Self { bases, unknown: &NONE, start, len: (end - start).max(0) as usize, known: usize::MAX }
+        let end = Site::around(bounds.clone(), start.strand()).end;
+        Self { bases, unknown: &NONE, start, len: start.bases_to(end), known: usize::MAX }
     }
 
     pub fn skip(self, bases: usize) -> Self {
         Self {
-            start: self.start + bases as Site,
+            start: self.start.ahead(bases),
             len: self.len - bases,
             known: self.known.saturating_sub(bases),
             ..self
@@ -60,12 +49,12 @@ impl<'a> Ray<'a> {
         if index >= self.len {
             return (Word::default(), u64::MAX);
         }
-        let site = self.start + index as Site;
+        let site = self.start.ahead(index);
         if index + WORD <= self.known.min(self.len) {
             return (self.bases.word_at(site), 0);
         }
-        let unknown = self.unknown.bits(offsets_of(site..site + WORD as Site).start);
-        let unknown = if site < 0 { unknown.reverse_bits() } else { unknown };
+        let unknown = self.unknown.bits(offsets_of(site..site.ahead(WORD)).start);
+        let unknown = if site.is_reverse() { unknown.reverse_bits() } else { unknown };
         (self.bases.word_at(site), unknown | !low_bits(self.len - index))
     }
 

@@ -130,7 +130,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::sequence::Site;
+    use crate::sequence::sites_of;
     use crate::testing::cases;
 
     fn parts(regions: &[&str]) -> Result<Vec<String>> {
@@ -144,7 +144,7 @@ mod tests {
         let [genome] = &genomes;
         let describe = |(_, offsets): (_, Range<usize>)| {
             let span = genome.span(offsets.clone());
-            let letters = genome.letters(offsets.start as Site..offsets.end as Site);
+            let letters = genome.letters(sites_of(offsets.clone()));
             assert_eq!(span.record_length, 10);
             format!("{} {} {}", span.name.escape_ascii(), span.start.zero_based(), letters.escape_ascii())
         };

@@ -78,10 +78,8 @@ impl Runs {
     /// The run that holds the base after `site`, as sites of that strand. There must be one.
     #[inline(always)]
     pub fn sites_around(&self, site: Site) -> Range<Site> {
-        let offset = site.max(!site) as usize;
-        let run = &self.0[self.0.partition_point(|run| run.end <= offset)];
-        let (start, end) = (run.start as Site, run.end as Site);
-        std::hint::select_unpredictable(site < 0, -end..-start, start..end)
+        let run = &self.0[self.0.partition_point(|run| run.end <= site.next_base())];
+        Site::around(run.clone(), site.strand())
     }
 
     /// The runs that overlap `range`, cut to it.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Genome, Site};
+use super::{Genome, sites_of};
 
 /// Lines of one length that follow each other in a record.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -72,7 +72,7 @@ impl RareLetters {
 
     /// The letters of `genome` at `offsets`, as its file had them.
     pub fn restore(&self, genome: &Genome, offsets: Range<usize>) -> Vec<u8> {
-        let mut letters = genome.letters(offsets.start as Site..offsets.end as Site);
+        let mut letters = genome.letters(sites_of(offsets.clone()));
         let from_first =
             &self.stretches[self.stretches.partition_point(|(stretch, _)| stretch.end <= offsets.start)..];
         for (stretch, first) in from_first.iter().take_while(|(stretch, _)| stretch.start < offsets.end) {

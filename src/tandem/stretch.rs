@@ -89,7 +89,7 @@ impl<'a> Stretch<'a> {
     pub fn matches_after(self, offset: usize, shift: usize, limit: usize) -> usize {
         let (bases, later) = (self.genome.bases(), offset + shift);
         let limit = limit.min(self.end.saturating_sub(later));
-        let length = common_length(bases, offset as Site, bases, later as Site, limit);
+        let length = common_length(bases, Site::at(offset), bases, Site::at(later), limit);
         if !self.has_unknown || length == 0 {
             return length;
         }
@@ -101,7 +101,7 @@ impl<'a> Stretch<'a> {
     pub fn matches_before(self, offset: usize, shift: usize, limit: usize) -> usize {
         let (bases, later) = (self.genome.bases(), offset + shift);
         let limit = limit.min(offset - self.start);
-        let length = common_length(bases, -(offset as Site), bases, -(later as Site), limit);
+        let length = common_length(bases, -Site::at(offset), bases, -Site::at(later), limit);
         if !self.has_unknown || length == 0 {
             return length;
         }

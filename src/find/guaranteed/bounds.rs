@@ -54,7 +54,7 @@ impl Bounds {
     /// A line starts no further than this before the first exact run in it.
     pub(super) fn reach(self) -> usize {
         let reach = self.island_mismatches().saturating_add(1).saturating_mul(self.exact_run());
-        reach.min(Site::MAX as usize / 2) + self.min_length
+        reach.min(Site::MAX.offset()) + self.min_length
     }
 
     /// Refuses bounds whose exact run is below `least_run`, and names some that would do.

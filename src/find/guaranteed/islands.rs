@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::Plan;
 use crate::exact::{Diagonal, Match};
 use crate::extend::Alignment;
-use crate::sequence::Inputs;
+use crate::sequence::{Inputs, Site};
 use crate::simd::Level;
 
 pub struct Islands<'a> {
@@ -17,14 +17,14 @@ pub struct Islands<'a> {
     pub(super) plan: &'a Plan,
     exact_run: i64,
     max_mismatches: usize,
-    /// Runs that start before this offset are not searched for, and so report no island.
-    first_start: i64,
+    /// Runs that start before this are not searched for, and so report no island.
+    first_start: Site,
 }
 
 impl<'a> Islands<'a> {
     pub fn new(inputs: Inputs<'a>, plan: &'a Plan, first_start: usize) -> Self {
         let (exact_run, max_mismatches) = (plan.bounds.exact_run() as i64, plan.bounds.island_mismatches());
-        Self { inputs, plan, exact_run, max_mismatches, first_start: first_start as i64 }
+        Self { inputs, plan, exact_run, max_mismatches, first_start: Site::at(first_start) }
     }
 
     /// Those of the island that `run` reports, if any.

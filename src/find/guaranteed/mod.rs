@@ -72,7 +72,7 @@ pub fn find(
     let is_wanted = |line: &Alignment| {
         let columns =
             Match { query: line.start.query, length: line.counts.columns, target: line.start.target };
-        starts.contains(&(line.start.query as usize))
+        starts.contains(&line.start.query.offset())
             && (!plan.skip_lowercase || has_unmasked_columns(inputs, columns, plan.bounds.exact_run()))
     };
     // On a circle, a run may give a line that starts anywhere in its record.
@@ -83,8 +83,8 @@ pub fn find(
         false => Runs::of(starts.start..query.offsets().end.min(starts.end + reach)),
     };
     let earliest_line = |run: &Match| match query.is_unrolled() {
-        true => query.record_around(run.query as usize).start as Site,
-        false => run.query - reach as Site,
+        true => Site::at(query.record_around(run.query.offset()).start),
+        false => run.query.back(reach),
     };
     let mut backlog = Backlog::new(plan.scores, plan.backlog_bytes);
     exact(inputs, &plan.exact, &run_starts, progress, &mut |runs| {

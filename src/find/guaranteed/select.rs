@@ -9,6 +9,7 @@ use super::columns::Columns;
 use crate::exact::Diagonal;
 use crate::extend::Identity;
 use crate::find::thresholds::Thresholds;
+use crate::sequence::Site;
 
 impl Plan {
     pub(super) fn select(&self, diagonal: &Diagonal, island: Range<i64>) -> Vec<Range<i64>> {
@@ -37,7 +38,7 @@ impl Plan {
             let start = start.min(island.end - length);
             start..start + length
         };
-        let column = |query: i64| island.start + query - whole.start.query;
+        let column = |query: Site| island.start + (query - whole.start.query);
         parts
             .iter()
             .map(|part| filled_up(column(part.start.query), part.counts.columns.max(min_length as i64)))

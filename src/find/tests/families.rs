@@ -1,6 +1,7 @@
 //! Which pairs a family gets.
 
 use super::*;
+use crate::sequence::sites_of;
 
 /// Cuts a text into records at some of the ends of `places`.
 fn split(text: &[u8], places: &[Range<usize>], random: &mut fastrand::Rng, percent: u32) -> Vec<Vec<u8>> {
@@ -99,7 +100,7 @@ proptest! {
         let (target, places) = lay_out(&mut dna, &mut random, &alleles, 0);
         let chosen = &places[random.usize(..places.len())];
         let first = target.offsets().start;
-        let mut gene = target.letters((first + chosen.start) as i64..(first + chosen.end) as i64);
+        let mut gene = target.letters(sites_of(first + chosen.start..first + chosen.end));
         gene[450] = b'N';
         let options = Options { selection: Selection::Best { candidates: 20 }, ..defaults() };
         let found = run(&target, Some(&genome(&[&gene])), &options, |_| {});

@@ -66,7 +66,7 @@ fn run(target: &Genome, query: Option<&Genome>, options: &Options, adjust: impl 
             let mut columns = pair.steps().filter(|(_, run)| !run.is_gap());
             assert!(columns.all(|(cell, run)| {
                 let last = cell.slid(i64::from(run.len) - 1);
-                (last.query as usize) < last.target_offset() || inputs.query.is_unrolled()
+                last.query.offset() < last.target_offset() || inputs.query.is_unrolled()
             }));
         }
         let shifted = |range: Range<usize>| range.start - first..range.end - first;

@@ -147,7 +147,7 @@ impl<'a> Loader<'a> {
             );
         }
         let start = offsets.start + before;
-        let own = || Ray::within(self.genome, start as Site, &(start..start + reference.len())).letters();
+        let own = || Ray::within(self.genome, Site::at(start), &(start..start + reference.len())).letters();
         if !own().eq(reference.iter().copied()) {
             ensure!(
                 own().zip(reference).all(|(own, &letter)| own == letter || own == b'N'),

@@ -66,7 +66,7 @@ pub fn draw_repeats(
         scene.boxes(corners.into_iter().map(as_box), colour(kind).towards(Colour::WHITE, DOT_TINT));
     }
     if sides.is_self_comparison() {
-        let on_diagonal = |offset: usize| Cell { query: offset as Site, target: offset as Site };
+        let on_diagonal = |offset: usize| Cell { query: Site::at(offset), target: Site::at(offset) };
         let runs = plot.joined(sides.a.known.iter().map(|run| on_diagonal(run.start)..on_diagonal(run.end)));
         scene.lines(runs.into_iter().map(|run| plot.mark(run)), (width / 2.0).max(1.2), Colour::GREY);
     }
@@ -101,13 +101,13 @@ struct Plot<'a> {
 
 impl Plot<'_> {
     fn at(&self, a: Site, b: Site) -> Xy {
-        let along = |site: Site, first: usize| site.abs() as f64 - first as f64;
+        let along = |site: Site, first: usize| site.offset() as f64 - first as f64;
         self.frame.at([along(a, self.sides.a.offsets().start), along(b, self.sides.b.offsets().start)])
     }
 
     /// A fragment may have its middle in a run of N, which stays blank.
     fn is_known(&self, cell: Cell) -> bool {
-        let places = [(self.sides.a, cell.query as usize), (self.sides.b, cell.target_offset())];
+        let places = [(self.sides.a, cell.query.offset()), (self.sides.b, cell.target_offset())];
         places.iter().all(|(letters, offset)| letters.known.free_after(*offset) == 0)
     }
 

@@ -5,7 +5,7 @@
 
 use super::Placed;
 use crate::output::fields::append;
-use crate::sequence::Site;
+use crate::sequence::sites_of;
 use crate::tandem::{Cell, GAP, Repeat, Shape};
 
 /// A longer unit is shown a part at a time.
@@ -22,8 +22,7 @@ pub fn render(placed: &Placed, out: &mut Vec<u8>) {
 
     let digits = span.end.zero_based().to_string().len();
     if repeat.period == 1 {
-        let letters =
-            genome.letters(repeat.offsets.start as Site..repeat.offsets.end as Site).to_ascii_uppercase();
+        let letters = genome.letters(sites_of(repeat.offsets.clone())).to_ascii_uppercase();
         let mut next = span.start.one_based();
         letters.chunks(LINE_COLUMNS).for_each(|line| append_line(line, &mut next, digits, line.len(), out));
         return out.push(b'\n');

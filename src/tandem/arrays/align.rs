@@ -86,8 +86,8 @@ impl UnitAligner {
     pub fn wrap(&mut self, stretch: Stretch, origin: usize, unit: &[u8], credit: i64) -> Wrapped {
         self.tape.load(unit);
         let ray = |site: Site| stretch.ray(site, &stretch.offsets());
-        let after = self.extend_across_gaps(ray(origin as Site), 0, credit);
-        let before = self.extend_across_gaps(ray(-(origin as Site)), after.counts.score, credit);
+        let after = self.extend_across_gaps(ray(Site::at(origin)), 0, credit);
+        let before = self.extend_across_gaps(ray(-Site::at(origin)), after.counts.score, credit);
         let Path { mut cigar, counts } = before;
         cigar.reverse();
         cigar.append(after.cigar.iter().copied());
@@ -169,7 +169,7 @@ impl UnitAligner {
 
 fn pair(aligner: &mut Aligner, stretch: Stretch, seed: usize, period: usize) -> (Range<usize>, i64) {
     let bounds = stretch.start.max(seed.saturating_sub(period))..stretch.end.min(seed + 2 * period);
-    let (earlier, later, lead) = (seed as Site, (seed + period) as Site, period as i64 / 2 + 1);
+    let (earlier, later, lead) = (Site::at(seed), Site::at(seed + period), period as i64 / 2 + 1);
     let mut extend = |behind: Site, ahead: Site, credit: i64| {
         let ray = |site: Site| stretch.ray(site, &bounds);
         aligner.explore(ray(behind), ray(ahead), lead, SEED_CREDIT + credit).finish()

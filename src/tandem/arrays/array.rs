@@ -110,10 +110,10 @@ impl Array {
         let (unit, period) = (&self.fit.consensus, self.period());
         let letters = |site: Site| stretch.ray(site, &stretch.offsets()).letters();
         let ahead = unit.iter().cycle().skip(self.fit.counts.target_bases as usize % period);
-        let after = letters(self.end() as Site).zip(ahead).take_while(|(a, b)| a == *b).count();
+        let after = letters(Site::at(self.end())).zip(ahead).take_while(|(a, b)| a == *b).count();
         let behind = unit.iter().rev().cycle();
         let before =
-            letters(-(self.start as Site)).zip(behind).take_while(|&(a, &b)| a == complement(b)).count();
+            letters(-Site::at(self.start)).zip(behind).take_while(|&(a, &b)| a == complement(b)).count();
         let mut cigar = Cigar::default();
         cigar.push(Op::Match, before);
         cigar.append(self.fit.cigar.iter().copied());

@@ -92,7 +92,7 @@ fn from_first_rotation(genome: &Genome, turn: &Range<usize>) -> (Genome, usize) 
     genome.append_upper_case(turn.clone(), &mut letters);
     let rotation = least_rotation(&letters);
     builder.start_record(b"");
-    builder.push(&genome.letters((turn.start + rotation) as Site..(turn.end + rotation) as Site));
+    builder.push(&genome.letters(Site::at(turn.start + rotation)..Site::at(turn.end + rotation)));
     (builder.finish().unrolled(), rotation)
 }
 

@@ -44,7 +44,7 @@ impl Tape {
     /// In the direction of `query`, from `column` as counted in that direction.
     pub fn ray_along(&self, query: Ray, column: usize) -> Ray<'_> {
         let offsets = &self.offsets;
-        let start = if query.start < 0 { -(offsets.end as Site) } else { offsets.start as Site };
+        let start = Site::around(offsets.clone(), query.start.strand()).start;
         Ray::all_known(&self.copies, start, offsets).skip(column % self.period())
     }
 
