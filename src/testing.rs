@@ -1,4 +1,4 @@
-//! What the unit tests share: made-up DNA, and naive twins of the kernels.
+//! What the unit tests share: generated DNA, and naive twins of the kernels.
 
 use proptest::test_runner::{Config, RngSeed};
 

@@ -11,7 +11,7 @@ use super::window::Window;
 use super::{Options, Piece, Source};
 use crate::extend::{Aligner, Alignment, Cell, Cigar};
 use crate::run::Progress;
-use crate::sequence::{Packed, Ray, Runs, Strand};
+use crate::sequence::{Intervals, Packed, Ray, Strand};
 use crate::simd::Level;
 use crate::tandem::{self, Model, Repeat, tandem};
 
@@ -35,8 +35,8 @@ pub fn find(window: &Window, options: &Options) -> Result<Vec<Repeat>> {
 }
 
 /// The bases of the simple repeats among `arrays`.
-pub fn simple(arrays: &[Repeat]) -> Runs {
-    Runs::union(
+pub fn simple(arrays: &[Repeat]) -> Intervals {
+    Intervals::union(
         arrays.iter().filter(|array| array.period <= MAX_SIMPLE_PERIOD).map(|array| array.offsets.clone()),
     )
 }

@@ -9,7 +9,7 @@ use super::complexity::{base_bias, triplet_bias};
 use super::path::{Path, Sides};
 use super::window::Window;
 use super::{Library, Options, Piece, Source, is_tandem_class};
-use crate::sequence::Runs;
+use crate::sequence::Intervals;
 
 /// The stretches that have been given away: the end of each, by its start.
 #[derive(Default)]
@@ -49,7 +49,7 @@ struct Claim {
 /// no evidence of a transposon.
 pub fn best_pieces(
     paths: &[Path],
-    simple: &Runs,
+    simple: &Intervals,
     window: &Window,
     library: &Library,
     options: &Options,
@@ -70,7 +70,7 @@ pub fn best_pieces(
     };
     // What is left of a score without the simple repeats, and without what low complexity explains.
     let evidence = |path: &Path, offsets: &Range<usize>| {
-        let complex = Runs::of(offsets.clone()).without(simple);
+        let complex = Intervals::of(offsets.clone()).without(simple);
         let bias = base_bias(&window.genome, complex.iter()).max(triplet_bias(&window.codes, complex.iter()));
         complex.iter().map(|part| path.score(&part, sides)).sum::<i64>() - bias
     };

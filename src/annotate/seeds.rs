@@ -9,7 +9,7 @@ use rayon::prelude::*;
 use super::{Library, Options};
 use crate::extend::Cell;
 use crate::seed::{Pattern, SeedSet};
-use crate::sequence::{Genome, Packed, Runs, Site, WORD, Word, low_bits};
+use crate::sequence::{Genome, Intervals, Packed, Site, WORD, Word, low_bits};
 use crate::simd::{Level, onto_huge_pages, prefetch};
 
 /// A seed's pivot lies at this bit of the word around it.
@@ -93,7 +93,7 @@ impl SeedIndex {
 
         let mut reversed = Packed::default();
         reversed.copy_from(genome.bases(), -Site::at(end)..-Site::at(WORD));
-        let pivots = Runs::union(pivots.iter().map(|run| end - run.end..end - run.start));
+        let pivots = Intervals::union(pivots.iter().map(|run| end - run.end..end - run.start));
         hits.extend(self.scan(&reversed, &pivots, library, options).into_iter().map(|hit| Hit {
             query: end as u32 - 1 - hit.query,
             target: library.opposite(hit.target as usize) as u32,
@@ -103,7 +103,7 @@ impl SeedIndex {
         hits
     }
 
-    fn scan(&self, bases: &Packed, pivots: &Runs, library: &Library, options: &Options) -> Vec<Hit> {
+    fn scan(&self, bases: &Packed, pivots: &Intervals, library: &Library, options: &Options) -> Vec<Hit> {
         let (consensus, mut merger) = (library.strands.bases(), Merger::default());
         let (mut words, mut pairs) = ([Word::default(); BATCH], Pairs::default());
         Level::best().vectorize(
@@ -281,7 +281,7 @@ fn key_bits(library: &Library, options: &Options) -> u32 {
 }
 
 #[inline(always)]
-fn purines(bases: &Packed, pivots: &Runs) -> Vec<u32> {
+fn purines(bases: &Packed, pivots: &Intervals) -> Vec<u32> {
     let mut purines = Vec::new();
     for run in pivots.iter() {
         for start in run.clone().step_by(WORD) {

@@ -16,7 +16,7 @@ use crate::exact::{MIN_LENGTH, Match, Options, Overrides, Plan, exact};
 use crate::output::{MummerWriter, Output, PairFormat};
 use crate::run::Shard;
 use crate::seed::Steps;
-use crate::sequence::{Inputs, Runs};
+use crate::sequence::{Inputs, Intervals};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -112,7 +112,7 @@ fn write_pairs(
     reporter: &Reporter,
 ) -> Result<usize> {
     let mut count = 0;
-    exact(inputs, plan, &Runs::of(shard.offsets(inputs.query)), &reporter.progress, &mut |matches| {
+    exact(inputs, plan, &Intervals::of(shard.offsets(inputs.query)), &reporter.progress, &mut |matches| {
         count += matches.len();
         output.write_records(matches, |found: &Match, out| {
             found.with_pair(|pair| format.render(inputs, pair, out))

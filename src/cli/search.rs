@@ -18,7 +18,7 @@ use super::memory::MemoryFlag;
 use super::report::{Reporter, counted, grouped};
 use super::shard::ShardFlag;
 use crate::input::{
-    Selection, display_name, is_stdin, read_alignment, read_patterns, read_variants, variants_name,
+    SampleChoice, display_name, is_stdin, read_alignment, read_patterns, read_variants, variants_name,
 };
 use crate::output::OccurrenceTable;
 use crate::search::{Pattern, Plan, Population, search};
@@ -190,17 +190,17 @@ impl Flags {
         Ok(patterns)
     }
 
-    fn selection(&self) -> Result<Selection> {
-        let Some(list) = &self.samples else { return Ok(Selection::All) };
+    fn selection(&self) -> Result<SampleChoice> {
+        let Some(list) = &self.samples else { return Ok(SampleChoice::All) };
         let names = list.as_os_str().as_encoded_bytes().split(|&byte| byte == b',');
-        let named = Selection::Named(names.map(|name| name.trim_ascii().to_vec()).collect());
-        self.sample_file().map_or(Ok(named), Selection::read)
+        let named = SampleChoice::Named(names.map(|name| name.trim_ascii().to_vec()).collect());
+        self.sample_file().map_or(Ok(named), SampleChoice::read)
     }
 
     /// The reference and, if it is the first row of an alignment, how the rows differ from it.
     fn read_reference(
         &self,
-        selection: &Selection,
+        selection: &SampleChoice,
         reporter: &Reporter,
     ) -> Result<(Genome, Option<Population>)> {
         let path = self.reference.as_ref().or(self.aligned.as_ref()).expect("clap requires one");
@@ -221,7 +221,7 @@ impl Flags {
     fn read_variants(
         &self,
         genome: &Genome,
-        selection: &Selection,
+        selection: &SampleChoice,
         reporter: &Reporter,
     ) -> Result<Population> {
         if self.vcf.is_empty() {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::code::{Code, MAX_CURVES};
-use crate::sequence::{Genome, Runs, Site, WORD, low_bits, offsets_of};
+use crate::sequence::{Genome, Intervals, Site, WORD, low_bits, offsets_of};
 
 /// DNA's curves are the content of G and C, and of G and A. A complement turns the second over.
 pub const PURINE_CURVE: usize = 1;
@@ -15,9 +15,9 @@ pub struct Letters {
     codes: Option<Vec<u8>>,
     pub curves: usize,
     /// Letters of the alphabet, as opposed to N, X and gap signs.
-    pub known: Runs,
+    pub known: Intervals,
     /// The known letters in which a repeat may start.
-    pub visible: Runs,
+    pub visible: Intervals,
 }
 
 /// How many visible letters a stretch has, and how many of them have each bit set.
@@ -36,14 +36,14 @@ impl Letters {
     /// `bytes` has a letter for each offset of `genome`, whose own bases are never read.
     pub fn coded(genome: Genome, bytes: &[u8], code: &Code, skip_lowercase: bool) -> Self {
         let mut codes = vec![0; genome.offsets().start];
-        let mut unknown = Runs::default();
+        let mut unknown = Intervals::default();
         for &byte in bytes {
             if code.of(byte).is_none() {
                 unknown.push(codes.len()..codes.len() + 1);
             }
             codes.push(code.of(byte).unwrap_or(0));
         }
-        let known = genome.records().map(|(_, offsets)| offsets).collect::<Runs>().without(&unknown);
+        let known = genome.records().map(|(_, offsets)| offsets).collect::<Intervals>().without(&unknown);
         let visible = if skip_lowercase { known.without(genome.lowercase()) } else { known.clone() };
         Self { genome, codes: Some(codes), curves: code.curves, known, visible }
     }
@@ -79,7 +79,7 @@ impl Letters {
     /// Replaces `out` with the codes at `sites`, in the order of reading, and with `blank` for each
     /// letter outside `runs`. The reverse strand of DNA is complemented; any other is only reversed.
     #[inline(always)]
-    pub fn read(&self, sites: Range<Site>, runs: &Runs, blank: u16, out: &mut Vec<u16>) {
+    pub fn read(&self, sites: Range<Site>, runs: &Intervals, blank: u16, out: &mut Vec<u16>) {
         let offsets = offsets_of(sites.clone());
         out.clear();
         out.resize(offsets.len(), blank);

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 use super::unique::Outermost;
 use super::{Diagonal, Match, Options, Report};
-use crate::sequence::{Genome, Inputs, Runs, Site};
+use crate::sequence::{Genome, Inputs, Intervals, Site};
 
 /// The length of a match that nothing ends. Sites can be added to it.
 const ENDLESS: i64 = i64::MAX / 2;
@@ -31,21 +31,21 @@ struct Passage {
 pub struct Circles<'a> {
     inputs: Inputs<'a>,
     options: Options,
-    starts: &'a Runs,
+    starts: &'a Intervals,
     /// Lines that start further on than the search has come; or with `unique`, the matches to judge.
     held: Vec<Match>,
 }
 
 impl<'a> Circles<'a> {
-    pub fn new(inputs: Inputs<'a>, options: Options, starts: &'a Runs) -> Self {
+    pub fn new(inputs: Inputs<'a>, options: Options, starts: &'a Intervals) -> Self {
         Self { inputs, options, starts, held: Vec::new() }
     }
 
     /// The starts, in the unrolled records, of all matches that bear on the wanted lines.
-    pub fn scope(&self) -> Runs {
+    pub fn scope(&self) -> Intervals {
         let query = self.inputs.query;
         let needs_all = self.options.unique && self.inputs.is_self_comparison();
-        let mut scope = Runs::default();
+        let mut scope = Intervals::default();
         for ((_, record), turn) in query.records().zip(query.middle_turns()) {
             if !turn.is_empty() && (needs_all || self.starts.within(turn.clone()).next().is_some()) {
                 scope.push(record.start..record.start + 1);

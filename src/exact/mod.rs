@@ -36,7 +36,7 @@ pub use unmasked::has_unmasked_columns;
 
 use crate::extend::{Cell, Cigar, Counts, Op, Pair, Run, Scores};
 use crate::run::{Progress, Spill, merge_sorted, search_in_chunks};
-use crate::sequence::{Inputs, Runs, Site, offsets_of};
+use crate::sequence::{Inputs, Intervals, Site, offsets_of};
 use circles::Circles;
 use scan::{Scanner, TagIndex};
 use unique::UniqueFilter;
@@ -87,7 +87,13 @@ impl Match {
 type Report<'a> = &'a mut (dyn FnMut(&[Match]) -> Result<()> + Send);
 
 /// Hands the matches that start at `starts` of the query to `report`, in order and in batches.
-pub fn exact(inputs: Inputs, plan: &Plan, starts: &Runs, progress: &Progress, report: Report) -> Result<()> {
+pub fn exact(
+    inputs: Inputs,
+    plan: &Plan,
+    starts: &Intervals,
+    progress: &Progress,
+    report: Report,
+) -> Result<()> {
     let Options { min_length, unique, skip_lowercase, .. } = plan.options;
     let report: Report = &mut |matches| {
         if !skip_lowercase {
@@ -117,7 +123,7 @@ pub fn exact(inputs: Inputs, plan: &Plan, starts: &Runs, progress: &Progress, re
 fn every_match(
     inputs: Inputs,
     plan: &Plan,
-    starts: &Runs,
+    starts: &Intervals,
     progress: &Progress,
     report: Report,
 ) -> Result<()> {

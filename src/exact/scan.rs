@@ -16,7 +16,7 @@ use crate::extend::{Cell, common_length};
 use crate::index::{Index, Keys, Link, NO_KEY, Order};
 use crate::run::{Crowded, chunks};
 use crate::seed::{TagKeys, samples_in};
-use crate::sequence::{Genome, Inputs, Packed, Runs, Site, WORD};
+use crate::sequence::{Genome, Inputs, Intervals, Packed, Site, WORD};
 use crate::simd::Level;
 
 /// Samples of the query.
@@ -28,7 +28,7 @@ const PREFETCH_DISTANCE: usize = 24;
 /// The bases of one input, and the runs of known ones that no match leaves.
 struct Side<'a> {
     bases: &'a Packed,
-    runs: Runs,
+    runs: Intervals,
 }
 
 impl<'a> Side<'a> {
@@ -53,12 +53,13 @@ impl<'a> Side<'a> {
 struct TargetKeys<'a> {
     tags: TagKeys<'a>,
     /// The samples of circles that lie too far from their middle turns.
-    spare: Runs,
+    spare: Intervals,
 }
 
 impl<'a> TargetKeys<'a> {
     fn new(target: &'a Genome, gauge: Gauge) -> Self {
-        let (step, margin, mut spare) = (gauge.steps.target, gauge.reach() + gauge.period(), Runs::default());
+        let (step, margin, mut spare) =
+            (gauge.steps.target, gauge.reach() + gauge.period(), Intervals::default());
         let circles = target.records().zip(target.middle_turns()).filter(|(_, turn)| turn.len() > margin);
         for ((_, record), turn) in circles.take_while(|_| target.is_unrolled()) {
             spare.push(samples_in(record.start..turn.start - margin, step));
@@ -152,7 +153,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// The matches that start at those of `starts` that lie in `chunk`, in order.
-    pub fn scan(&mut self, chunk: Range<usize>, starts: &Runs) -> Result<Vec<Match>, Crowded> {
+    pub fn scan(&mut self, chunk: Range<usize>, starts: &Intervals) -> Result<Vec<Match>, Crowded> {
         let Plan { gauge, max_chunk_matches, .. } = *self.index.plan;
         self.matches.clear();
         for starts in starts.within(chunk.clone()) {

@@ -64,7 +64,7 @@ fn run(inputs: Inputs, plan: &Plan, shard_count: usize) -> Vec<Match> {
             matches.extend_from_slice(batch);
             Ok(())
         };
-        exact(inputs, plan, &Runs::of(shard.offsets(inputs.query)), &Progress::default(), &mut collect)
+        exact(inputs, plan, &Intervals::of(shard.offsets(inputs.query)), &Progress::default(), &mut collect)
             .unwrap();
     }
     matches

@@ -10,11 +10,11 @@ use std::ops::Range;
 use anyhow::Result;
 
 use super::{Match, Report};
-use crate::sequence::{Inputs, Runs, Site};
+use crate::sequence::{Inputs, Intervals, Site};
 
 pub struct UniqueFilter<'a> {
     inputs: Inputs<'a>,
-    starts: &'a Runs,
+    starts: &'a Intervals,
     /// The offsets within which the query's copy must be unique.
     current: Range<usize>,
     /// For each strand, by the query's stretch.
@@ -22,13 +22,13 @@ pub struct UniqueFilter<'a> {
 }
 
 impl<'a> UniqueFilter<'a> {
-    pub fn new(inputs: Inputs<'a>, starts: &'a Runs) -> Self {
+    pub fn new(inputs: Inputs<'a>, starts: &'a Intervals) -> Self {
         Self { inputs, starts, current: 0..0, outermost: Default::default() }
     }
 
     /// The starts of all matches that bear on the wanted ones.
-    pub fn scope(&self) -> Runs {
-        let mut scope = Runs::default();
+    pub fn scope(&self) -> Intervals {
+        let mut scope = Intervals::default();
         for starts in self.starts.iter() {
             scope.push(self.scope_around(starts.start).start..self.scope_around(starts.end - 1).end);
         }

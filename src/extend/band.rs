@@ -8,7 +8,7 @@
 //! That is hardly ever the better way, and without it a step need not wait for the last one's shift.
 
 use super::Scores;
-use super::traceback::{BLOCK, Block, Matrix, UNREACHABLE};
+use super::traceback::{BLOCK, BlockView, Matrix, UNREACHABLE};
 use crate::simd::{LANES, Simd};
 
 pub struct Band<S: Simd, const VECTORS: usize> {
@@ -85,7 +85,7 @@ impl<S: Simd, const VECTORS: usize> Band<S, VECTORS> {
     }
 
     #[inline(always)]
-    fn zigzag(&mut self, block: &mut Block<VECTORS>, allowed_lanes: [Option<i32>; 2]) {
+    fn zigzag(&mut self, block: &mut BlockView<VECTORS>, allowed_lanes: [Option<i32>; 2]) {
         for _ in 0..BLOCK / 2 {
             self.step(block, true, false, allowed_lanes[0]);
             self.step(block, false, true, allowed_lanes[1]);
@@ -101,7 +101,7 @@ impl<S: Simd, const VECTORS: usize> Band<S, VECTORS> {
     #[inline(always)]
     fn step(
         &mut self,
-        block: &mut Block<VECTORS>,
+        block: &mut BlockView<VECTORS>,
         is_down: bool,
         was_down: bool,
         allowed_lanes: Option<i32>,

@@ -1,6 +1,6 @@
 //! Whether unrelated DNA aligns without end once gaps are allowed.
 //!
-//! No formula says where that begins, so this tries it on made-up DNA.
+//! No formula says where that begins, so this tries it on random DNA.
 
 use fastrand::Rng;
 
@@ -17,14 +17,14 @@ const MAX_MEAN_COLUMNS: i64 = 100;
 /// `strong_share` is that of G and C.
 pub fn aligns_by_chance(scores: Scores, xdrop: i32, strong_share: f64) -> bool {
     let mut random = Rng::with_seed(1);
-    let mut made_up = || {
+    let mut random_dna = || {
         let base = |_| [b"AT", b"GC"][usize::from(random.f64() < strong_share)][random.usize(..2)];
         let mut builder = GenomeBuilder::default();
         builder.start_record(b"");
         builder.push(&(0..LENGTH + TRIALS * 50).map(base).collect::<Vec<u8>>());
         builder.finish()
     };
-    let (query, target) = (made_up(), made_up());
+    let (query, target) = (random_dna(), random_dna());
     let (mut aligner, mut cigar) = (Aligner::new(Level::best(), scores, xdrop), Cigar::default());
     for trial in 0..TRIALS {
         aligner.extend(

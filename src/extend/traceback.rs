@@ -26,7 +26,7 @@ const UNKNOWN_IN_TARGET: u8 = 8;
 pub struct Cells(pub [i16; LANES]);
 
 /// What one block reads and writes. The lengths are constants, so its steps need no bounds checks.
-pub struct Block<'a, const VECTORS: usize> {
+pub struct BlockView<'a, const VECTORS: usize> {
     rows: &'a [u8],
     columns: &'a [u8],
     tops: &'a mut [i32],
@@ -35,7 +35,7 @@ pub struct Block<'a, const VECTORS: usize> {
     rights: usize,
 }
 
-impl<const VECTORS: usize> Block<'_, VECTORS> {
+impl<const VECTORS: usize> BlockView<'_, VECTORS> {
     /// The codes of the next antidiagonal's rows and columns, and room for its scores.
     #[inline(always)]
     pub fn next(&mut self, is_down: bool, top: i32) -> (&[[u8; LANES]], &[[u8; LANES]], &mut [Cells]) {
@@ -124,9 +124,9 @@ impl Matrix {
 
     /// The block that follows `antidiagonal`.
     #[inline(always)]
-    pub fn block<const VECTORS: usize>(&mut self, antidiagonal: usize, top: i32) -> Block<'_, VECTORS> {
+    pub fn block<const VECTORS: usize>(&mut self, antidiagonal: usize, top: i32) -> BlockView<'_, VECTORS> {
         let (row, column) = (self.row_index(top), self.column_index(antidiagonal as i32 - top));
-        Block {
+        BlockView {
             rows: &self.query_codes[row..][..VECTORS * LANES + BLOCK],
             columns: &self.target_codes[column - BLOCK..][..VECTORS * LANES + BLOCK],
             tops: &mut self.tops[antidiagonal + 1..][..BLOCK],

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::batch::Batch;
 use super::{Plan, Selection};
 use crate::extend::{Alignment, Op};
-use crate::sequence::{Runs, offsets_of};
+use crate::sequence::{Intervals, offsets_of};
 
 /// The share of the least length that a duplication must match outside high-copy elements and arrays.
 /// Their ends alone give less, though they are too ragged to count as high-copy.
@@ -14,12 +14,12 @@ const LOW_COPY_SHARE: f64 = 0.5;
 pub struct Filter<'a> {
     plan: &'a Plan,
     /// Of the query, if it matters.
-    high_copy: Option<Runs>,
+    high_copy: Option<Intervals>,
 }
 
 impl<'a> Filter<'a> {
     pub fn new(plan: &'a Plan) -> Self {
-        Self { plan, high_copy: matches!(plan.selection, Selection::LowCopy { .. }).then(Runs::default) }
+        Self { plan, high_copy: matches!(plan.selection, Selection::LowCopy { .. }).then(Intervals::default) }
     }
 
     /// Takes stretches in order.

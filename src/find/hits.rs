@@ -15,7 +15,7 @@ use crate::extend::Cell;
 use crate::index::{Chains, Index, KeySet, Keys, Link, NO_KEY, Order};
 use crate::run::chunks;
 use crate::seed::{SeedKeys, samples_in};
-use crate::sequence::{Inputs, Packed, Runs, Site, Strand, WORD};
+use crate::sequence::{Inputs, Intervals, Packed, Site, Strand, WORD};
 use crate::simd::Level;
 
 const BATCH: usize = 128 * WINDOW;
@@ -49,14 +49,14 @@ impl Lookup<'_> {
 
 /// The stretches of the query whose seeds are looked up.
 pub struct Sought {
-    pub stretches: Runs,
+    pub stretches: Intervals,
     /// Those of them where every other position is enough. Only if every position is a sample.
-    pub sparse: Runs,
+    pub sparse: Intervals,
 }
 
 impl Sought {
-    pub fn densely(stretches: Runs) -> Self {
-        Self { stretches, sparse: Runs::default() }
+    pub fn densely(stretches: Intervals) -> Self {
+        Self { stretches, sparse: Intervals::default() }
     }
 }
 

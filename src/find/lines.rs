@@ -16,7 +16,7 @@ use super::redundant::Redundancy;
 use super::stitch::Stitcher;
 use super::{Plan, Selection};
 use crate::extend::Alignment;
-use crate::sequence::{Genome, Inputs, Runs};
+use crate::sequence::{Genome, Inputs, Intervals};
 
 pub struct Lines<'a> {
     query: &'a Genome,
@@ -50,7 +50,7 @@ impl<'a> Lines<'a> {
         &mut self,
         chunk: &Range<usize>,
         pieces: Vec<Alignment>,
-        high_copy: &Runs,
+        high_copy: &Intervals,
         mut report: impl FnMut(Batch) -> Result<()>,
     ) -> Result<()> {
         let Self { query, stitcher, circles, redundancy, chains, filter, best, backlogs: [whole, passing] } =

@@ -16,7 +16,7 @@ use super::relatives::Relatives;
 use super::{Plan, Selection};
 use crate::extend::{Alignment, Cell, Op};
 use crate::run::{Progress, chunks, map_in_order};
-use crate::sequence::{Inputs, Runs, Site};
+use crate::sequence::{Inputs, Intervals, Site};
 
 /// Anchors that need no hit of the query's seeds.
 pub struct Picks<'a> {
@@ -38,7 +38,7 @@ impl<'a> Picks<'a> {
             plan,
             of_query: None,
             of_target: Vec::new(),
-            sought: Sought::densely(Runs::of(inputs.query.offsets())),
+            sought: Sought::densely(Intervals::of(inputs.query.offsets())),
         };
         if !plan.layout.seeks_relatives {
             return Ok(picks);

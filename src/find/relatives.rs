@@ -14,7 +14,7 @@ use super::Plan;
 use super::anchor::{Anchor, Reason};
 use crate::extend::{Cell, estimate_similarity, gapless};
 use crate::seed::{Suffix, Suffixes};
-use crate::sequence::{Genome, Inputs, Ray, Runs, Site, WORD};
+use crate::sequence::{Genome, Inputs, Intervals, Ray, Site, WORD};
 use crate::simd::{Level, prefetch};
 
 /// Bases that share one relative.
@@ -118,7 +118,7 @@ impl<'a> Relatives<'a> {
     }
 
     /// The stretches of the query that have no nearly identical relative.
-    pub fn unsettled(&self) -> Runs {
+    pub fn unsettled(&self) -> Intervals {
         let fits = |bin: usize, cell: Cell| {
             let (start, record) = (
                 cell.slid(Site::at(bin * BIN) - cell.query),
@@ -136,7 +136,7 @@ impl<'a> Relatives<'a> {
         };
         let are_settled: Vec<bool> = (0..self.bins.len()).into_par_iter().map(is_settled).collect();
         let unsettled = (0..).zip(are_settled).filter(|&(_, is_settled)| !is_settled);
-        Runs::union(unsettled.map(|(bin, _)| bin * BIN..(bin + 1) * BIN))
+        Intervals::union(unsettled.map(|(bin, _)| bin * BIN..(bin + 1) * BIN))
     }
 }
 

@@ -6,7 +6,7 @@ use super::Plan;
 use super::anchor::{Anchor, Reason};
 use super::arrays::has_short_period;
 use super::windows::{Hits, WINDOW};
-use crate::sequence::{Inputs, Runs};
+use crate::sequence::{Inputs, Intervals};
 
 /// The share of a match's score that a mean column has around some hit of a duplication. The many weaker
 /// hits are of old transposons, of which too few copies are recognised to count as high-copy.
@@ -28,7 +28,7 @@ pub enum Selection {
 pub struct Selected {
     pub anchors: Vec<Anchor>,
     /// The stretches of the query that had too many copies to get all their pairs.
-    pub high_copy: Runs,
+    pub high_copy: Intervals,
 }
 
 impl Selection {
@@ -55,7 +55,7 @@ impl Selection {
             Self::Best { .. } => anchors.iter_mut().for_each(|anchor| anchor.reason = Reason::Thinned),
             Self::LowCopy { .. } => {
                 let arrays = anchors.iter().filter_map(|anchor| array_around(inputs, plan, anchor));
-                high_copy = Runs::union(high_copy.iter().chain(arrays));
+                high_copy = Intervals::union(high_copy.iter().chain(arrays));
                 let least_quality = DUPLICATION_QUALITY * f64::from(plan.scheme.scores.matched);
                 anchors.retain(|anchor @ Anchor { cell, .. }| {
                     let is_mirror_image =

@@ -13,7 +13,7 @@ use super::Plan;
 use super::anchor::{Anchor, DIAGONAL_SLACK, Reason, gapless_score, stranded_diagonal};
 use super::arrays::is_next_copy;
 use crate::extend::Cell;
-use crate::sequence::{Inputs, Runs, WORD};
+use crate::sequence::{Inputs, Intervals, WORD};
 
 /// Bases of the query that share one list of partners.
 pub const WINDOW: usize = 64;
@@ -23,7 +23,7 @@ pub const WINDOW: usize = 64;
 pub struct Hits {
     /// Window by window.
     pub anchors: Vec<Anchor>,
-    pub crowded: Runs,
+    pub crowded: Intervals,
 }
 
 /// A hit, with the score of the word around it.

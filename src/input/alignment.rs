@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::fasta::Oddities;
 use super::letters::{Kind, kind};
-use super::samples::Selection;
+use super::samples::SampleChoice;
 use super::{Alphabet, Records, display_name, read_records};
 use crate::search::{
     Alternative, Naming, NewVariant, Population, PopulationBuilder, Roster, haplotype_number, plain_base,
@@ -30,7 +30,7 @@ pub struct Aligned {
 }
 
 /// Reads a path, or standard input for `-`. Errors and warnings name the file.
-pub fn read_alignment(path: &Path, selection: &Selection, is_circular: bool) -> Result<Aligned> {
+pub fn read_alignment(path: &Path, selection: &SampleChoice, is_circular: bool) -> Result<Aligned> {
     let mut rows = Rows::new(selection.test());
     let oddities = read_records(path, Alphabet::Dna, &mut rows)?;
     let (genome, population) = rows.finish(selection, is_circular).with_context(|| display_name(path))?;
@@ -163,7 +163,7 @@ impl<Test> Rows<Test> {
         }
     }
 
-    fn finish(mut self, selection: &Selection, is_circular: bool) -> Result<(Genome, Population)> {
+    fn finish(mut self, selection: &SampleChoice, is_circular: bool) -> Result<(Genome, Population)> {
         self.close_difference();
         let Self { names, lengths, first_row: mut reference, differences, .. } = self;
         let first = names.first().context("it holds no sequence; check the step that wrote it")?;

@@ -35,7 +35,7 @@ pub use lines::Lines;
 pub use metered::Meter;
 pub use patterns::read_patterns;
 pub use repeats::{Contents, read_repeats};
-pub use samples::Selection;
+pub use samples::SampleChoice;
 pub use source::{display_name, is_stdin};
 pub use symbols::{Script, Symbols, read_symbols};
 pub use variants::{Tally, read_variants, variants_name};

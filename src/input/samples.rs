@@ -9,13 +9,13 @@ use super::display_name;
 use super::lines::Lines;
 
 #[derive(Clone, Debug, Default)]
-pub enum Selection {
+pub enum SampleChoice {
     #[default]
     All,
     Named(Vec<Vec<u8>>),
 }
 
-impl Selection {
+impl SampleChoice {
     /// A name is the first column of a line, and `#` begins a comment line.
     pub fn read(path: &Path) -> Result<Self> {
         let read = || {

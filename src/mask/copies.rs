@@ -14,8 +14,8 @@ use crate::extend::Block;
 use crate::run::{Spill, chunks};
 use crate::sequence::Strand;
 
-/// Bases that share one count. A pair counts for the cells whose middle it covers.
-const CELL: usize = 16;
+/// Bases that share one count. A pair counts for the bins whose middle it covers.
+const BIN: usize = 16;
 
 /// Pairs in memory. The rest wait on disk.
 const HELD: usize = 1 << 16;
@@ -29,28 +29,28 @@ struct Pair {
 }
 
 pub struct CopyCounter {
-    /// How the number of partners changes at each cell.
+    /// How the number of partners changes at each bin.
     steps: Vec<i32>,
     earlier: Spill<Pair>,
     pairs: Vec<Pair>,
 }
 
-fn cells([start, end]: [usize; 2]) -> Range<usize> {
-    (start + CELL / 2) / CELL..(end + CELL / 2) / CELL
+fn bins([start, end]: [usize; 2]) -> Range<usize> {
+    (start + BIN / 2) / BIN..(end + BIN / 2) / BIN
 }
 
 impl CopyCounter {
     pub fn bytes(end: usize) -> usize {
-        end / CELL * size_of::<i32>() + 2 * HELD * size_of::<Pair>()
+        end / BIN * size_of::<i32>() + 2 * HELD * size_of::<Pair>()
     }
 
     pub fn new(end: usize) -> Self {
-        Self { steps: vec![0; end / CELL + 2], earlier: Spill::default(), pairs: Vec::new() }
+        Self { steps: vec![0; end / BIN + 2], earlier: Spill::default(), pairs: Vec::new() }
     }
 
     pub fn add(&mut self, Block { query, target, strand }: Block) -> Result<()> {
         let copies = [query, target].map(|copy| [copy.start, copy.end]);
-        for Range { start, end } in copies.map(cells) {
+        for Range { start, end } in copies.map(bins) {
             self.steps[start] += 1;
             self.steps[end] -= 1;
         }
@@ -65,25 +65,22 @@ impl CopyCounter {
     /// Calls `mark` on the stretches of pairs that have `min_copies`.
     pub fn with_enough(self, min_copies: usize, mut mark: impl FnMut(Range<usize>)) -> Result<()> {
         let (mut enough, mut partners) = (FixedBitSet::with_capacity(self.steps.len()), 0);
-        for (cell, step) in self.steps.iter().enumerate() {
+        for (bin, step) in self.steps.iter().enumerate() {
             partners += step;
-            enough.set(cell, partners as usize + 1 >= min_copies);
+            enough.set(bin, partners as usize + 1 >= min_copies);
         }
         // Partners lie later than the stretches that sought them, so going backwards reaches them first.
         self.for_each_pair(true, |pair| spread(pair, &mut enough))?;
         self.for_each_pair(false, |pair| {
             spread(pair, &mut enough);
             for [start, end] in pair.copies {
-                let counted = cells([start, end]);
-                let edge = |cell: usize| match cell {
-                    _ if cell == counted.start => start,
-                    _ if cell == counted.end => end,
-                    _ => cell * CELL,
+                let counted = bins([start, end]);
+                let edge = |bin: usize| match bin {
+                    _ if bin == counted.start => start,
+                    _ if bin == counted.end => end,
+                    _ => bin * BIN,
                 };
-                counted
-                    .clone()
-                    .filter(|&cell| enough[cell])
-                    .for_each(|cell| mark(edge(cell)..edge(cell + 1)));
+                counted.clone().filter(|&bin| enough[bin]).for_each(|bin| mark(edge(bin)..edge(bin + 1)));
             }
         })
     }
@@ -106,15 +103,15 @@ impl CopyCounter {
     }
 }
 
-/// Gives each cell of a copy what the cell opposite has.
+/// Gives each bin of a copy what the bin opposite has.
 fn spread(pair: &Pair, enough: &mut FixedBitSet) {
-    let [query, target] = pair.copies.map(cells);
+    let [query, target] = pair.copies.map(bins);
     for (from, to) in [(&target, &query), (&query, &target)].into_iter().filter(|(from, _)| !from.is_empty())
     {
-        for (index, cell) in to.clone().enumerate() {
+        for (index, bin) in to.clone().enumerate() {
             let opposite = (2 * index + 1) * from.len() / (2 * to.len());
             if enough[if pair.is_inverted == 1 { from.end - 1 - opposite } else { from.start + opposite }] {
-                enough.insert(cell);
+                enough.insert(bin);
             }
         }
     }

@@ -8,7 +8,7 @@ use fixedbitset::FixedBitSet;
 use super::copies::CopyCounter;
 use super::haplotypes::{HaplotypeWatch, Haplotypes};
 use crate::extend::Block;
-use crate::sequence::{Genome, Runs, Strand};
+use crate::sequence::{Genome, Intervals, Strand};
 
 /// The last copy of an array counts even if it lacks this much.
 const MISSING_SHARE: f64 = 0.2 + 1e-9;
@@ -95,11 +95,11 @@ impl<'a> Marker<'a> {
     }
 
     /// Drops what lies outside `regions`, and adds the `kept` mask.
-    pub fn finish(mut self, regions: &Runs, kept: &Runs) -> Result<(Mask, Option<Haplotypes>)> {
+    pub fn finish(mut self, regions: &Intervals, kept: &Intervals) -> Result<(Mask, Option<Haplotypes>)> {
         if let Some(counter) = self.counter.take() {
             counter.with_enough(self.min_copies, |offsets| self.add(Kind::Dispersed, offsets))?;
         }
-        for outside in Runs::of(0..self.mask.0[0].len()).without(regions).iter() {
+        for outside in Intervals::of(0..self.mask.0[0].len()).without(regions).iter() {
             self.mask.0.iter_mut().for_each(|bits| bits.remove_range(outside.clone()));
         }
         kept.iter().for_each(|run| self.add(Kind::Kept, run));
@@ -118,7 +118,7 @@ fn array_length<'a>(blocks: impl Iterator<Item = &'a Block>) -> Option<usize> {
     let direct = blocks.filter(|block| block.strand == Strand::Forward);
     let mut copies: Vec<_> = direct.flat_map(Block::copies).collect();
     copies.sort_unstable_by_key(|copy| copy.start);
-    let mut union = Runs::default();
+    let mut union = Intervals::default();
     copies.iter().for_each(|&copy| union.push(copy.clone()));
     Some(union.total()).filter(|&total| total < copies.iter().map(|copy| copy.len()).sum())
 }

@@ -25,7 +25,7 @@ use crate::annotate::{self, Annotator, Library, is_tandem_class};
 use crate::extend::Block;
 use crate::find::{self, find};
 use crate::run::Progress;
-use crate::sequence::{Inputs, Runs};
+use crate::sequence::{Inputs, Intervals};
 use crate::tandem::{self, tandem};
 use marks::Marker;
 use plan::Method;
@@ -48,7 +48,7 @@ pub fn mask(plan: &Plan, progress: &Progress) -> Result<Masked> {
         Method::Library(library) => misses_library = !mark_pieces(plan, library, progress, &mut marker)?,
         Method::List(list) => list(&mut |repeat| repeat.mark(&mut marker))?,
     }
-    let kept = if plan.options.keep_case { plan.genome.lowercase() } else { &Runs::EMPTY };
+    let kept = if plan.options.keep_case { plan.genome.lowercase() } else { &Intervals::EMPTY };
     let (mask, haplotypes) = marker.finish(&plan.regions, kept)?;
     Ok(Masked { mask, haplotypes, misses_library })
 }

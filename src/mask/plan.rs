@@ -9,7 +9,7 @@ use super::marks::Marker;
 use crate::annotate::{self, Annotator, Library};
 use crate::find::{self, Selection};
 use crate::run::{Allowance, Budget};
-use crate::sequence::{Genome, Inputs, Names, Runs, region_offsets, restrict};
+use crate::sequence::{Genome, Inputs, Intervals, Names, region_offsets, restrict};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
@@ -55,7 +55,7 @@ pub struct Plan<'a> {
     /// A copy of the regions, if only those are searched.
     parts: Option<Genome>,
     /// The offsets that may be masked.
-    pub regions: Runs,
+    pub regions: Intervals,
     pub allowance: Allowance,
 }
 

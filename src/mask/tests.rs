@@ -16,7 +16,7 @@ fn block(query: Range<usize>, target: Range<usize>, strand: Strand) -> Block {
 
 fn stretches(marker: Marker, genome: &Genome) -> Vec<(Kind, Range<usize>)> {
     marker
-        .finish(&Runs::of(genome.offsets()), &Runs::default())
+        .finish(&Intervals::of(genome.offsets()), &Intervals::default())
         .unwrap()
         .0
         .stretches(genome.offsets())

@@ -10,7 +10,7 @@ use super::Output;
 use super::fields::append;
 use crate::exact::Match;
 use crate::run::{Shard, Spill, chunks};
-use crate::sequence::{Inputs, Runs, Strand, Strands};
+use crate::sequence::{Inputs, Intervals, Strand, Strands};
 
 /// Lines, and reverse matches, that are held in memory.
 const HELD: usize = 1 << 15;
@@ -65,8 +65,8 @@ impl<'a> MummerWriter<'a> {
     }
 
     /// Where the matches that it needs start.
-    pub fn starts(&self) -> Runs {
-        let mut starts = Runs::default();
+    pub fn starts(&self) -> Intervals {
+        let mut starts = Intervals::default();
         let end = self.inputs.query.offsets().end;
         self.shares.iter().rev().for_each(|share| starts.push(share.start..share.end.min(end)));
         starts

@@ -24,7 +24,7 @@
 mod caveats;
 mod filter;
 #[cfg(test)]
-mod made_up;
+mod fixtures;
 mod morris_pratt;
 mod occurrence;
 #[cfg(test)]

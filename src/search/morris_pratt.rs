@@ -6,7 +6,7 @@
 //! base lies on the substitution, and some sequence has there what the pattern now wants. So the
 //! reference is read once, whatever the number of sequences.
 
-use super::pattern::{BaseSet, Probe};
+use super::pattern::{BaseSet, OrientedPattern};
 use crate::extend::common_length;
 use crate::sequence::{GenomeBuilder, Site};
 
@@ -29,9 +29,9 @@ pub struct MorrisPratt {
 }
 
 impl MorrisPratt {
-    /// `probe` is literal.
-    pub fn new(probe: &Probe) -> Self {
-        let (sets, mut borders) = (probe.sets.clone(), vec![0, 0]);
+    /// `oriented` is literal.
+    pub fn new(oriented: &OrientedPattern) -> Self {
+        let (sets, mut borders) = (oriented.sets.clone(), vec![0, 0]);
         for (index, set) in sets.iter().enumerate().skip(1) {
             let mut border = borders[index];
             while border > 0 && sets[border] != *set {
@@ -39,7 +39,7 @@ impl MorrisPratt {
             }
             borders.push(border + usize::from(sets[border] == *set));
         }
-        Self { sets, borders, mismatches: self_mismatches(&probe.letters()) }
+        Self { sets, borders, mismatches: self_mismatches(&oriented.letters()) }
     }
 
     /// Calls `found` with each index of `text` from which some sequence spells the pattern. No window
@@ -111,14 +111,14 @@ mod tests {
             spacing in 0..4_usize,
             alternatives in prop::collection::vec(0..16_u8, 300),
         ) {
-            let probe = Probe::new(0, &Pattern::new(b"", pattern.as_bytes()).unwrap(), Strand::Forward);
+            let oriented = OrientedPattern::new(0, &Pattern::new(b"", pattern.as_bytes()).unwrap(), Strand::Forward);
             let column = |(index, letter): (usize, u8)| {
                 let is_variable = index.is_multiple_of(pattern.len() + spacing);
                 Column { bases: set_of_base(letter) | if is_variable { alternatives[index] } else { 0 }, is_variable }
             };
             let (columns, mut found): (Vec<_>, _) = (text.bytes().enumerate().map(column).collect(), Vec::new());
-            MorrisPratt::new(&probe).scan(&columns, |start| found.push(start));
-            let spells = |window: &[Column]| window.iter().zip(&probe.sets).all(|(column, set)| column.bases & set != 0);
+            MorrisPratt::new(&oriented).scan(&columns, |start| found.push(start));
+            let spells = |window: &[Column]| window.iter().zip(&oriented.sets).all(|(column, set)| column.bases & set != 0);
             let windows = columns.windows(pattern.len()).enumerate();
             prop_assert_eq!(found, windows.filter(|(_, window)| spells(window)).map(|(start, _)| start).collect::<Vec<_>>());
         }

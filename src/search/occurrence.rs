@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::pattern::{BASES, Probe, set_of_base};
+use super::pattern::{BASES, OrientedPattern, set_of_base};
 use super::population::{AlleleId, Haplotypes, Presence};
 use crate::sequence::Strand;
 
@@ -91,13 +91,13 @@ impl Carriers {
 impl Occurrence {
     /// One that needs no allele. `sequence` reads along the forward strand.
     pub fn new(
-        probe: &Probe,
+        oriented: &OrientedPattern,
         offsets: Range<usize>,
         mismatches: usize,
         mut sequence: Vec<u8>,
         carriers: Carriers,
     ) -> Self {
-        if probe.strand == Strand::Reverse {
+        if oriented.strand == Strand::Reverse {
             sequence.reverse();
             for letter in sequence.iter_mut().filter(|letter| **letter != b'N') {
                 *letter = BASES[set_of_base(*letter).trailing_zeros() as usize ^ 2];
@@ -105,8 +105,8 @@ impl Occurrence {
         }
         Self {
             offsets,
-            pattern: probe.pattern,
-            strand: probe.strand,
+            pattern: oriented.pattern,
+            strand: oriented.strand,
             mismatches,
             sequence,
             alleles: Vec::new(),

@@ -141,7 +141,7 @@ pub fn set_of_code(letter: u8) -> Option<BaseSet> {
 }
 
 /// A pattern on one strand, as it reads along the forward strand of the reference.
-pub struct Probe {
+pub struct OrientedPattern {
     /// The pattern's index.
     pub pattern: usize,
     pub strand: Strand,
@@ -151,7 +151,7 @@ pub struct Probe {
     words: Vec<SetWord>,
 }
 
-impl Probe {
+impl OrientedPattern {
     pub fn new(index: usize, pattern: &Pattern, strand: Strand) -> Self {
         let Pattern { sets, guide, .. } = pattern;
         let complement = |set: &BaseSet| (set << 2 | set >> 2) & ANY_BASE;

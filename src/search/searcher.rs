@@ -6,12 +6,12 @@ use anyhow::Result;
 
 use super::filter::{Candidate, Filter, Text};
 use super::occurrence::{Carriers, FailedFilter, Occurrence};
-use super::pattern::{Pattern, Probe};
+use super::pattern::{OrientedPattern, Pattern};
 use super::population::{GenotypeWindow, Population, PresenceWindow};
 use super::sweep::Sweep;
 use super::unfiltered::Unfiltered;
-use super::walk::{Walk, Windows};
-use crate::sequence::{Genome, Runs, Strand, Strands};
+use super::walk::{Walk, Workspace};
+use crate::sequence::{Genome, Intervals, Strand, Strands};
 
 /// The filter's copy of a chunk stays in the second-level cache.
 const CHUNK: usize = 1 << 17;
@@ -25,12 +25,12 @@ pub struct Plan<'a> {
     pub population: &'a Population,
     pub patterns: &'a [Pattern],
     /// An occurrence lies within one of these. On a circle it need only start there.
-    pub regions: Runs,
+    pub regions: Intervals,
     pub skip_lowercase: bool,
     pub(super) chunk: usize,
     pub(super) chunk_bytes: usize,
     pub(super) max_mismatches: usize,
-    pub(super) probes: Vec<Probe>,
+    pub(super) oriented_patterns: Vec<OrientedPattern>,
     pub(super) filter: Filter,
     /// What proposes the starts in place of the filter.
     unfiltered: Option<Unfiltered>,
@@ -45,11 +45,11 @@ impl<'a> Plan<'a> {
         max_mismatches: usize,
         strands: Strands,
     ) -> Self {
-        let mut probes = Vec::new();
+        let mut oriented_patterns = Vec::new();
         for (index, pattern) in patterns.iter().enumerate() {
             let wanted =
                 [Strand::Forward, Strand::Reverse].into_iter().filter(|&strand| strands.include(strand));
-            probes.extend(wanted.map(|strand| Probe::new(index, pattern, strand)));
+            oriented_patterns.extend(wanted.map(|strand| OrientedPattern::new(index, pattern, strand)));
         }
         Self {
             genome,
@@ -58,21 +58,21 @@ impl<'a> Plan<'a> {
             regions: if genome.is_unrolled() {
                 genome.middle_turns().collect()
             } else {
-                Runs::of(genome.offsets())
+                Intervals::of(genome.offsets())
             },
             skip_lowercase: false,
             chunk: CHUNK,
             chunk_bytes: CHUNK_BYTES,
             max_mismatches,
-            filter: Filter::new(&probes, max_mismatches),
+            filter: Filter::new(&oriented_patterns, max_mismatches),
             unfiltered: None,
-            probes,
+            oriented_patterns,
         }
     }
 
     /// Has the paper's on-line scan read all of the reference, which gives the same occurrences.
     pub fn drop_filter(&mut self) {
-        self.unfiltered = Some(Unfiltered::new(&self.probes, self.max_mismatches));
+        self.unfiltered = Some(Unfiltered::new(&self.oriented_patterns, self.max_mismatches));
     }
 
     /// From the first offset of the record that holds `start`, to where an occurrence from there must
@@ -87,17 +87,17 @@ impl<'a> Plan<'a> {
 pub struct Searcher<'a> {
     plan: &'a Plan<'a>,
     text: Text,
-    windows: Windows<'a>,
+    workspace: Workspace<'a>,
 }
 
 impl<'a> Searcher<'a> {
     pub fn new(plan: &'a Plan) -> Self {
-        let windows = Windows {
+        let workspace = Workspace {
             sweep: Sweep::new(plan.population),
             genotypes: GenotypeWindow::new(plan.population),
             presence: PresenceWindow::new(&plan.population.roster),
         };
-        Self { plan, text: Text::default(), windows }
+        Self { plan, text: Text::default(), workspace }
     }
 
     /// The occurrences that start in `chunk`, or `None` if they are too many to hold at once.
@@ -105,7 +105,7 @@ impl<'a> Searcher<'a> {
         let plan = self.plan;
         let limit = if chunk.len() > 1 { plan.chunk_bytes } else { usize::MAX };
         let (mut found, mut bytes) = (Vec::new(), 0);
-        self.windows.sweep = Sweep::new(plan.population);
+        self.workspace.sweep = Sweep::new(plan.population);
         for starts in plan.regions.within(chunk.clone()) {
             let region_end = plan.regions.within(starts.start..usize::MAX).next().map_or(0, |run| run.end);
             let Some(candidates) = self.candidates(starts, limit)? else { return Ok(None) };
@@ -133,27 +133,31 @@ impl<'a> Searcher<'a> {
         if let Some(unfiltered) = &plan.unfiltered {
             return Ok(unfiltered.candidates(plan, starts, bytes));
         }
-        let fits = self.text.fill(plan, starts, bytes, &mut self.windows.genotypes)?;
+        let fits = self.text.fill(plan, starts, bytes, &mut self.workspace.genotypes)?;
         Ok(fits.then(|| plan.filter.candidates(&mut self.text, bytes)).flatten())
     }
 
-    fn judge(&mut self, Candidate { start, probe }: Candidate, found: impl FnMut(Occurrence)) -> Result<()> {
-        let (plan, probe) = (self.plan, &self.plan.probes[probe]);
-        let (offsets, room) = (start.offset..start.offset + probe.sets.len(), plan.room(start.offset));
+    fn judge(
+        &mut self,
+        Candidate { start, oriented }: Candidate,
+        found: impl FnMut(Occurrence),
+    ) -> Result<()> {
+        let (plan, oriented) = (self.plan, &self.plan.oriented_patterns[oriented]);
+        let (offsets, room) = (start.offset..start.offset + oriented.sets.len(), plan.room(start.offset));
         if start.inserted.is_none()
             && offsets.end <= room.end
             && plan.population.around(offsets.clone()).is_empty()
         {
-            self.compare_with_reference(probe, room.start, offsets).into_iter().for_each(found);
+            self.compare_with_reference(oriented, room.start, offsets).into_iter().for_each(found);
             return Ok(());
         }
-        let mut walk = Walk::new(plan, probe, start);
-        let mut occurrences = walk.run(&mut self.windows)?;
+        let mut walk = Walk::new(plan, oriented, start);
+        let mut occurrences = walk.run(&mut self.workspace)?;
         if walk.met_failed_filter {
-            walk = Walk::new(plan, probe, start);
+            walk = Walk::new(plan, oriented, start);
             walk.is_pass_only = true;
             let has_samples = !plan.population.roster.samples.is_empty();
-            mark_changes(&mut occurrences, walk.run(&mut self.windows)?, has_samples);
+            mark_changes(&mut occurrences, walk.run(&mut self.workspace)?, has_samples);
         }
         occurrences.into_iter().for_each(found);
         Ok(())
@@ -161,16 +165,16 @@ impl<'a> Searcher<'a> {
 
     fn compare_with_reference(
         &mut self,
-        probe: &Probe,
+        oriented: &OrientedPattern,
         record: usize,
         offsets: Range<usize>,
     ) -> Option<Occurrence> {
         let genome = self.plan.genome;
-        let mismatches = probe.mismatches_at(genome, offsets.start, self.plan.max_mismatches)?;
+        let mismatches = oriented.mismatches_at(genome, offsets.start, self.plan.max_mismatches)?;
         let mut sequence = Vec::new();
         genome.append_upper_case(offsets.clone(), &mut sequence);
-        let carriers = Carriers::everyone(self.windows.presence.over(record, &offsets));
-        Some(Occurrence::new(probe, offsets, mismatches, sequence, carriers))
+        let carriers = Carriers::everyone(self.workspace.presence.over(record, &offsets));
+        Some(Occurrence::new(oriented, offsets, mismatches, sequence, carriers))
     }
 }
 

@@ -8,10 +8,10 @@ use proptest::prelude::*;
 use tempfile::NamedTempFile;
 
 use super::filter::Filter;
-use super::made_up::{Case, DENSE, Shape, one_of, repetitive};
+use super::fixtures::{Case, DENSE, Shape, one_of, repetitive};
 use super::oracle::{Contig, Search};
 use super::*;
-use crate::input::{Selection, read_alignment, read_variants};
+use crate::input::{SampleChoice, read_alignment, read_variants};
 use crate::output::OccurrenceTable;
 use crate::sequence::{Genome, Strands};
 use crate::simd::Level;
@@ -78,7 +78,7 @@ impl Case {
 
     fn read_onto(&self, genome: Genome) -> (Genome, Population, Vec<Pattern>) {
         let population =
-            read_variants(&[file_of(&self.vcf())], &genome, &Selection::All, false).unwrap().population;
+            read_variants(&[file_of(&self.vcf())], &genome, &SampleChoice::All, false).unwrap().population;
         let [before, after] = self.pam.each_ref().map(|pam| Pattern::new(b"", pam.as_bytes()).ok());
         let mut patterns = patterns_of(&self.patterns);
         patterns.iter_mut().for_each(|pattern| pattern.add_pam(before.as_ref(), after.as_ref()));
@@ -98,7 +98,9 @@ impl Case {
         let mut plan = Plan::new(&genome, &population, &patterns, self.max_mismatches, Strands::Both);
         for scan_cost in [Some(0.0), Some(f64::MAX), None] {
             match scan_cost {
-                Some(cost) => plan.filter = Filter::with_scan_cost(&plan.probes, max_mismatches, cost),
+                Some(cost) => {
+                    plan.filter = Filter::with_scan_cost(&plan.oriented_patterns, max_mismatches, cost)
+                }
                 None => plan.drop_filter(),
             }
             let mut found = lines(&plan, genome.offsets());
@@ -206,7 +208,7 @@ proptest! {
 
         let (middle, levels) = (offsets.start + offsets.len() * cut / 100, Level::available());
         (plan.chunk, plan.chunk_bytes) = (chunk, 100 * cut);
-        plan.filter = Filter::with_scan_cost(&plan.probes, case.max_mismatches, [0.0, f64::MAX][cut % 2]);
+        plan.filter = Filter::with_scan_cost(&plan.oriented_patterns, case.max_mismatches, [0.0, f64::MAX][cut % 2]);
         plan.filter.level = levels[chunk % levels.len()];
         if cut % 5 == 0 {
             plan.drop_filter();
@@ -255,7 +257,7 @@ proptest! {
         let describe = |line: &str| line.split(' ').skip(3).take(4).collect::<Vec<_>>().join(" ");
 
         let text: String = rows.iter().enumerate().map(|(number, row)| format!(">row{number}\n{row}\n")).collect();
-        let aligned = read_alignment(file_of(&text).path(), &Selection::All, false).unwrap();
+        let aligned = read_alignment(file_of(&text).path(), &SampleChoice::All, false).unwrap();
         let patterns = patterns_of(&letters);
         let mut plan = Plan::new(&aligned.genome, &aligned.population, &patterns, max_mismatches, Strands::Both);
         let found = lines(&plan, aligned.genome.offsets());

@@ -9,46 +9,47 @@ use super::Plan;
 use super::filter::Candidate;
 use super::morris_pratt::{Column, MorrisPratt};
 use super::occurrence::Place;
-use super::pattern::{Probe, set_of_base};
+use super::pattern::{OrientedPattern, set_of_base};
 use super::population::Population;
-use crate::sequence::Runs;
+use crate::sequence::Intervals;
 
 pub struct Unfiltered {
-    /// For each probe to which the scan applies.
+    /// For each oriented pattern to which the scan applies.
     matchers: Vec<Option<MorrisPratt>>,
 }
 
 impl Unfiltered {
-    pub fn new(probes: &[Probe], max_mismatches: usize) -> Self {
-        let matcher =
-            |probe: &Probe| (max_mismatches == 0 && probe.is_literal()).then(|| MorrisPratt::new(probe));
-        Self { matchers: probes.iter().map(matcher).collect() }
+    pub fn new(oriented_patterns: &[OrientedPattern], max_mismatches: usize) -> Self {
+        let matcher = |oriented: &OrientedPattern| {
+            (max_mismatches == 0 && oriented.is_literal()).then(|| MorrisPratt::new(oriented))
+        };
+        Self { matchers: oriented_patterns.iter().map(matcher).collect() }
     }
 
     /// The candidates in order, or `None` if they would take more than `bytes`.
     pub fn candidates(&self, plan: &Plan, starts: Range<usize>, bytes: usize) -> Option<Vec<Candidate>> {
-        let Plan { genome, population, probes, max_mismatches, .. } = plan;
+        let Plan { genome, population, oriented_patterns, max_mismatches, .. } = plan;
         let end_of = |starts_end: usize, length: usize| genome.offsets().end.min(starts_end + length - 1);
-        let longest = probes.iter().map(|probe| probe.sets.len()).max().unwrap_or(1);
+        let longest = oriented_patterns.iter().map(|oriented| oriented.sets.len()).max().unwrap_or(1);
         let columns = columns(plan, starts.start..end_of(starts.end, longest));
         let (inserted, mut candidates) = (inserted_places(population, &starts), Vec::new());
 
-        for (index, (probe, matcher)) in probes.iter().zip(&self.matchers).enumerate() {
-            let length = probe.sets.len();
-            candidates.extend(inserted.iter().map(|&start| Candidate { start, probe: index }));
+        for (index, (oriented, matcher)) in oriented_patterns.iter().zip(&self.matchers).enumerate() {
+            let length = oriented.sets.len();
+            candidates.extend(inserted.iter().map(|&start| Candidate { start, oriented: index }));
             let mut propose = |offset: usize| {
-                candidates.push(Candidate { start: Place { offset, inserted: None }, probe: index })
+                candidates.push(Candidate { start: Place { offset, inserted: None }, oriented: index })
             };
             let varied = varied_starts(population, &starts, length, matcher.is_some());
             varied.within(starts.clone()).flatten().for_each(&mut propose);
-            for run in Runs::of(starts.clone()).without(&varied).iter() {
+            for run in Intervals::of(starts.clone()).without(&varied).iter() {
                 let end = end_of(run.end, length);
                 if let Some(matcher) = matcher {
                     let text = &columns[run.start - starts.start..end - starts.start];
                     matcher.scan(text, |start| propose(run.start + start));
                 } else {
                     let matches =
-                        |&start: &usize| probe.mismatches_at(genome, start, *max_mismatches).is_some();
+                        |&start: &usize| oriented.mismatches_at(genome, start, *max_mismatches).is_some();
                     (run.start..(end + 1).saturating_sub(length)).filter(matches).for_each(&mut propose);
                 }
             }
@@ -84,8 +85,13 @@ fn columns(plan: &Plan, offsets: Range<usize>) -> Vec<Column> {
 
 /// The starts whose window of `length` bases holds a variant, but for a lone substitution if that
 /// `is_scanned`.
-fn varied_starts(population: &Population, starts: &Range<usize>, length: usize, is_scanned: bool) -> Runs {
-    let (mut varied, mut previous) = (Runs::default(), None);
+fn varied_starts(
+    population: &Population,
+    starts: &Range<usize>,
+    length: usize,
+    is_scanned: bool,
+) -> Intervals {
+    let (mut varied, mut previous) = (Intervals::default(), None);
     for variant in population.around(starts.start..starts.end + length) {
         let offsets = population.variants()[variant].offsets();
         let first = (offsets.start + 1).saturating_sub(length);

@@ -13,7 +13,7 @@ use anyhow::{Result, ensure};
 
 use super::Plan;
 use super::occurrence::{Occurrence, Place};
-use super::pattern::{Probe, set_of_base};
+use super::pattern::{OrientedPattern, set_of_base};
 use super::phasings::Lanes;
 use super::population::{AlleleId, GenotypeWindow, Haplotypes, PresenceWindow};
 use super::sweep::{Sweep, chain};
@@ -27,7 +27,7 @@ const LANES_PER_HAPLOTYPE: usize = 64;
 const MAX_EXTRA_LANES: usize = 1 << 14;
 
 /// What one thread's walks share. They come in the order of their starts.
-pub struct Windows<'a> {
+pub struct Workspace<'a> {
     pub sweep: Sweep<'a>,
     pub genotypes: GenotypeWindow<'a>,
     pub presence: PresenceWindow<'a>,
@@ -53,7 +53,7 @@ struct Path {
 
 pub struct Walk<'a> {
     plan: &'a Plan<'a>,
-    probe: &'a Probe,
+    oriented: &'a OrientedPattern,
     start: Place,
     /// As [`Plan::room`].
     record: Range<usize>,
@@ -68,10 +68,10 @@ pub struct Walk<'a> {
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(plan: &'a Plan, probe: &'a Probe, start: Place) -> Self {
+    pub fn new(plan: &'a Plan, oriented: &'a OrientedPattern, start: Place) -> Self {
         Self {
             plan,
-            probe,
+            oriented,
             start,
             record: plan.room(start.offset),
             open: Vec::new(),
@@ -84,10 +84,10 @@ impl<'a> Walk<'a> {
     }
 
     /// The occurrences at the start, the one with the fewest alleles first.
-    pub fn run(&mut self, windows: &mut Windows) -> Result<Vec<Occurrence>> {
+    pub fn run(&mut self, workspace: &mut Workspace) -> Result<Vec<Occurrence>> {
         let population = self.plan.population;
         let mut index = population.first_from(self.start.offset);
-        self.set_out(index, windows)?;
+        self.set_out(index, workspace)?;
         while let Some(variant) = population.variants().get(index).filter(|next| next.start < self.record.end)
         {
             self.read_up_to(variant.start);
@@ -100,12 +100,12 @@ impl<'a> Walk<'a> {
             if self.heeds(index) {
                 self.drop_redundant();
                 self.check_size()?;
-                self.branch(index, &mut windows.genotypes)?;
+                self.branch(index, &mut workspace.genotypes)?;
             }
             index += 1;
         }
         self.read_up_to(self.record.end);
-        Ok(self.occurrences(&mut windows.presence))
+        Ok(self.occurrences(&mut workspace.presence))
     }
 
     fn heeds(&mut self, variant: usize) -> bool {
@@ -115,9 +115,9 @@ impl<'a> Walk<'a> {
     }
 
     /// Opens a path for what each haplotype has at the start, after the variants before the `first`th.
-    fn set_out(&mut self, first: usize, windows: &mut Windows) -> Result<()> {
+    fn set_out(&mut self, first: usize, workspace: &mut Workspace) -> Result<()> {
         let (population, start) = (self.plan.population, self.start.offset);
-        let mut present = windows.presence.over(self.record.start, &(start..start + 1)).possible.clone();
+        let mut present = workspace.presence.over(self.record.start, &(start..start + 1)).possible.clone();
         let mut own;
         let sweep = if population.has_links || population.has_failed {
             // The shared sweep knows neither this walk's lanes nor what it leaves out.
@@ -126,7 +126,7 @@ impl<'a> Walk<'a> {
             for variant in chain(population, start, first) {
                 if self.heeds(variant) {
                     self.check_size()?;
-                    let unpacked = windows.genotypes.get(variant)?;
+                    let unpacked = workspace.genotypes.get(variant)?;
                     let forks = self.lanes.fork(unpacked, [&present].into_iter());
                     own.sets().chain([&mut present]).for_each(|haplotypes| forks.follow(haplotypes));
                     own.apply(variant, &self.lanes.choices(unpacked));
@@ -135,8 +135,8 @@ impl<'a> Walk<'a> {
             own.release(start);
             &own
         } else {
-            windows.sweep.advance(start, first, &mut windows.genotypes)?;
-            &windows.sweep
+            workspace.sweep.advance(start, first, &mut workspace.genotypes)?;
+            &workspace.sweep
         };
         let path_of = |haplotypes: &Haplotypes| {
             let mut haplotypes = haplotypes.clone();
@@ -222,9 +222,9 @@ impl<'a> Walk<'a> {
             && let Some((offset, letter)) = letters.next()
         {
             let index = path.sequence.len();
-            if self.probe.sets[index] & set_of_base(letter) == 0 {
+            if self.oriented.sets[index] & set_of_base(letter) == 0 {
                 path.mismatches.push((index, letter));
-                path.misses_pam |= !self.probe.guide.contains(&index);
+                path.misses_pam |= !self.oriented.guide.contains(&index);
             }
             path.sequence.push(letter);
             path.end = offset + 1;
@@ -232,7 +232,7 @@ impl<'a> Walk<'a> {
     }
 
     fn is_open(&self, path: &Path) -> bool {
-        path.sequence.len() < self.probe.sets.len() && !self.has_failed(path)
+        path.sequence.len() < self.oriented.sets.len() && !self.has_failed(path)
     }
 
     fn has_failed(&self, path: &Path) -> bool {
@@ -277,13 +277,13 @@ impl<'a> Walk<'a> {
              lower -k, use fewer IUPAC codes, or phase the variants",
             span().name.escape_ascii(),
             span().start.one_based(),
-            plan.patterns[self.probe.pattern].name.escape_ascii(),
+            plan.patterns[self.oriented.pattern].name.escape_ascii(),
         );
         Ok(())
     }
 
     fn occurrences(&mut self, presence: &mut PresenceWindow) -> Vec<Occurrence> {
-        let Self { plan, probe, start, .. } = *self;
+        let Self { plan, oriented, start, .. } = *self;
         let (mut complete, mut seen) = (mem::take(&mut self.complete), mem::take(&mut self.failed));
         // These ran into the end of the record.
         self.open.iter().for_each(|path| seen.union_with(&path.haplotypes));
@@ -311,7 +311,7 @@ impl<'a> Walk<'a> {
             (path.alleles.is_empty() || !carriers.is_nobody()).then(|| Occurrence {
                 alleles: path.alleles,
                 inserted_before: start.inserted.map(|(_, index)| index),
-                ..Occurrence::new(probe, offsets, path.mismatches.len(), path.sequence, carriers)
+                ..Occurrence::new(oriented, offsets, path.mismatches.len(), path.sequence, carriers)
             })
         };
         complete.into_iter().filter_map(occurrence_of).collect()

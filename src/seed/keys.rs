@@ -9,7 +9,7 @@ use std::ops::Range;
 
 use super::{Pattern, samples_in};
 use crate::index::{Keys, NO_KEY};
-use crate::sequence::{Genome, Packed, Runs, Site, WORD, Word};
+use crate::sequence::{Genome, Intervals, Packed, Site, WORD, Word};
 use crate::simd::Level;
 
 /// Odd numbers with no pattern in their bits, one for each half word of a seed and one to finish.
@@ -30,7 +30,7 @@ pub struct SeedKeys<'a> {
     step: usize,
     end: usize,
     /// Where the pattern fits, either way round.
-    pivots: Runs,
+    pivots: Intervals,
 }
 
 impl<'a> SeedKeys<'a> {

@@ -11,7 +11,7 @@ use bytemuck::Zeroable;
 use rayon::prelude::*;
 
 use super::keys::MIXERS;
-use crate::sequence::{Genome, Inputs, Runs, Site, WORD, Word, low_bits};
+use crate::sequence::{Genome, Inputs, Intervals, Site, WORD, Word, low_bits};
 use crate::simd::{HugeArray, Level};
 
 /// Whether each base is a pyrimidine. It cannot overlap itself, which spaces the samples evenly.
@@ -95,7 +95,7 @@ fn spread(bits: u32) -> u64 {
 pub struct Suffixes<'a> {
     inputs: Inputs<'a>,
     /// For the query and then the target, the offsets that a key fits around.
-    pivots: Vec<Runs>,
+    pivots: Vec<Intervals>,
 }
 
 impl<'a> Suffixes<'a> {
@@ -114,7 +114,7 @@ impl<'a> Suffixes<'a> {
     /// Calls `visit` in parallel on sorted parts of the array, each of whole [`Suffix::groups`]. Groups are
     /// dealt out among as many rounds as it takes to stay near `max_bytes`, which changes none of them.
     pub fn for_each_part(&self, max_bytes: usize, visit: impl Fn(&[Suffix]) + Sync) -> Result<()> {
-        let bases: usize = self.pivots.iter().map(Runs::total).sum();
+        let bases: usize = self.pivots.iter().map(Intervals::total).sum();
         let rounds = (bases as f64 * Self::BYTES_PER_BASE / max_bytes as f64).ceil().max(1.0) as u64;
         for round in 0..rounds {
             let mut suffixes = self.collect(|word| {

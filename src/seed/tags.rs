@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::keys::MIXERS;
 use super::samples_in;
 use crate::index::{Keys, NO_KEY};
-use crate::sequence::{Genome, Packed, Runs, WORD, low_bits};
+use crate::sequence::{Genome, Intervals, Packed, WORD, low_bits};
 use crate::simd::Level;
 
 /// Samples that are hashed together.
@@ -21,7 +21,7 @@ pub struct TagKeys<'a> {
     reach: usize,
     step: usize,
     end: usize,
-    pivots: Runs,
+    pivots: Intervals,
 }
 
 impl<'a> TagKeys<'a> {

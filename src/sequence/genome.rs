@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::packed::PADDING;
-use super::{Packed, Ray, Runs, Site};
+use super::{Intervals, Packed, Ray, Site};
 
 /// Memory for a record and for a run, with the lists that a search derives from them.
 const RECORD_BYTES: usize = 160;
@@ -50,8 +50,8 @@ pub struct Genome {
     pub(super) bases: Packed,
     pub(super) names: Vec<u8>,
     pub(super) segments: Vec<Segment>,
-    pub(super) unknown: Runs,
-    pub(super) lowercase: Runs,
+    pub(super) unknown: Intervals,
+    pub(super) lowercase: Intervals,
     /// Whether each record is a circle, written out three times.
     pub(super) is_unrolled: bool,
 }
@@ -64,11 +64,11 @@ impl Genome {
 
     /// N, the other IUPAC codes and gap signs.
     #[inline(always)]
-    pub fn unknown(&self) -> &Runs {
+    pub fn unknown(&self) -> &Intervals {
         &self.unknown
     }
 
-    pub fn lowercase(&self) -> &Runs {
+    pub fn lowercase(&self) -> &Intervals {
         &self.lowercase
     }
 
@@ -105,18 +105,18 @@ impl Genome {
     }
 
     /// The longest stretches of known bases that cross no record's end.
-    pub fn known_runs(&self) -> Runs {
-        self.records().map(|(_, offsets)| offsets).collect::<Runs>().without(&self.unknown)
+    pub fn known_runs(&self) -> Intervals {
+        self.records().map(|(_, offsets)| offsets).collect::<Intervals>().without(&self.unknown)
     }
 
     /// The stretches in which a repeat may start.
-    pub fn seedable_runs(&self, skip_lowercase: bool) -> Runs {
+    pub fn seedable_runs(&self, skip_lowercase: bool) -> Intervals {
         let known = self.known_runs();
         if skip_lowercase { known.without(&self.lowercase) } else { known }
     }
 
     /// Where a seed may lie that reaches so far each way. On a circle that is in the middle turn.
-    pub fn pivots(&self, skip_lowercase: bool, reach: usize) -> Runs {
+    pub fn pivots(&self, skip_lowercase: bool, reach: usize) -> Intervals {
         let pivots = self.seedable_runs(skip_lowercase).shrunk(reach);
         if self.is_unrolled {
             self.middle_turns().flat_map(|turn| pivots.within(turn)).collect()

@@ -9,24 +9,24 @@
 mod builder;
 mod circle;
 mod genome;
+mod intervals;
 mod letters;
 mod names;
 mod packed;
 mod ray;
 mod region;
-mod runs;
 mod site;
 mod style;
 
 pub use builder::GenomeBuilder;
 pub use circle::TURNS;
 pub use genome::{Genome, Position, Span};
+pub use intervals::Intervals;
 pub use letters::letter_index;
 pub use names::{Located, Names};
 pub use packed::{Differences, Packed, WORD, Word, low_bits};
 pub use ray::Ray;
 pub use region::{region_offsets, resolve_region, restrict};
-pub use runs::Runs;
 pub use site::{Site, offsets_of, sites_of};
 pub use style::{Outline, Style};
 

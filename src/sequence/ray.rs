@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Genome, Packed, Runs, Site, WORD, Word, low_bits, offsets_of};
+use super::{Genome, Intervals, Packed, Site, WORD, Word, low_bits, offsets_of};
 use crate::simd::{Portable, Simd};
 
 /// The `len` bases that follow a site. Leftward extension is rightward extension along the
@@ -10,7 +10,7 @@ use crate::simd::{Portable, Simd};
 #[derive(Clone, Copy)]
 pub struct Ray<'a> {
     bases: &'a Packed,
-    unknown: &'a Runs,
+    unknown: &'a Intervals,
     pub start: Site,
     pub len: usize,
     /// Bases before the first unknown one. They spare most words a search.
@@ -29,7 +29,7 @@ impl<'a> Ray<'a> {
     /// As [`Self::within`], for bounds that hold no unknown base.
     #[inline(always)]
     pub fn all_known(bases: &'a Packed, start: Site, bounds: &Range<usize>) -> Self {
-        static NONE: Runs = Runs::EMPTY;
+        static NONE: Intervals = Intervals::EMPTY;
         let end = Site::around(bounds.clone(), start.strand()).end;
         Self { bases, unknown: &NONE, start, len: start.bases_to(end), known: usize::MAX }
     }

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
 
-use super::{Genome, GenomeBuilder, Runs};
+use super::{Genome, GenomeBuilder, Intervals};
 
 /// Cuts each genome down to the regions that name one of its records, and leaves whole a genome
 /// that no region names. Regions that touch are merged.
@@ -24,11 +24,11 @@ pub fn restrict(genomes: &mut [Genome], regions: &[String]) -> Result<()> {
 }
 
 /// The offsets of the regions in a genome that stays whole, or all its offsets if there are none.
-pub fn region_offsets(genome: &Genome, regions: &[String]) -> Result<Runs> {
+pub fn region_offsets(genome: &Genome, regions: &[String]) -> Result<Intervals> {
     if regions.is_empty() {
-        return Ok(Runs::of(genome.offsets()));
+        return Ok(Intervals::of(genome.offsets()));
     }
-    let (mut used, mut offsets) = (vec![false; regions.len()], Runs::default());
+    let (mut used, mut offsets) = (vec![false; regions.len()], Intervals::default());
     for (record, range) in parts_of(genome, regions, &mut used)? {
         let first = genome.segments[record].offsets.start;
         offsets.push(first + range.start..first + range.end);
@@ -115,7 +115,7 @@ fn copy_parts(genome: &Genome, parts: Vec<(usize, Range<usize>)>) -> Genome {
     let mut builder = GenomeBuilder::default();
     for parts in parts.chunk_by(|a, b| a.0 == b.0) {
         let segment = &genome.segments[parts[0].0];
-        let mut merged = Runs::default();
+        let mut merged = Intervals::default();
         parts.iter().for_each(|(_, range)| merged.push(range.clone()));
         for range in merged.iter() {
             builder.start_part(genome.name(segment), range.start, segment.record_length);

@@ -4,7 +4,7 @@ use std::arch::x86_64::*;
 
 use bytemuck::cast;
 
-use super::{BASE_BY_LOW_BITS, Kernel, LANES, LetterBits, PLACES, Probe, Simd, Twice};
+use super::{BASE_BY_LOW_BITS, Kernel, LANES, LetterBits, Needle, PLACES, Simd, Twice};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Avx2(());
@@ -227,19 +227,19 @@ impl Simd for Avx2 {
     }
 
     #[inline(always)]
-    fn find_probe(self, probe: Probe, windows: [&[u32; 32]; 2]) -> u32 {
+    fn find_needle(self, needle: Needle, windows: [&[u32; 32]; 2]) -> u32 {
         let [mut counts, second]: [[__m256i; 4]; 2] = [cast(*windows[0]), cast(*windows[1])];
         // SAFETY: `self` proves AVX2.
         unsafe {
             for (first, second) in counts.iter_mut().zip(second) {
                 *first = self.count_ones(_mm256_or_si256(
-                    _mm256_xor_si256(*first, _mm256_set1_epi32(probe.planes[0] as i32)),
-                    _mm256_xor_si256(second, _mm256_set1_epi32(probe.planes[1] as i32)),
+                    _mm256_xor_si256(*first, _mm256_set1_epi32(needle.planes[0] as i32)),
+                    _mm256_xor_si256(second, _mm256_set1_epi32(needle.planes[1] as i32)),
                 ));
             }
             let [a, b, c, d] = counts;
             let sums = self.add_neighbours(self.add_neighbours(a, b), self.add_neighbours(c, d));
-            let fits = _mm256_cmpgt_epi8(_mm256_set1_epi8(probe.max_mismatches.min(32) as i8 + 1), sums);
+            let fits = _mm256_cmpgt_epi8(_mm256_set1_epi8(needle.max_mismatches.min(32) as i8 + 1), sums);
             if _mm256_movemask_epi8(fits) == 0 {
                 return 0;
             }

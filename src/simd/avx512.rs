@@ -5,7 +5,7 @@ use std::arch::x86_64::*;
 use bytemuck::cast;
 
 use super::avx2::Avx2;
-use super::{BASE_BY_LOW_BITS, Kernel, LANES, LetterBits, PLACES, Probe, Simd, Twice};
+use super::{BASE_BY_LOW_BITS, Kernel, LANES, LetterBits, Needle, PLACES, Simd, Twice};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Avx512(Avx2);
@@ -150,17 +150,17 @@ impl Simd for Avx512 {
     }
 
     #[inline(always)]
-    fn find_probe(self, probe: Probe, windows: [&[u32; 32]; 2]) -> u32 {
+    fn find_needle(self, needle: Needle, windows: [&[u32; 32]; 2]) -> u32 {
         let [first, second]: [[__m512i; 2]; 2] = [cast(*windows[0]), cast(*windows[1])];
         let mut found = 0;
         for half in 0..2 {
             // SAFETY: `self` proves AVX-512.
             let fits = unsafe {
                 let counts = _mm512_popcnt_epi32(_mm512_or_si512(
-                    _mm512_xor_si512(first[half], _mm512_set1_epi32(probe.planes[0] as i32)),
-                    _mm512_xor_si512(second[half], _mm512_set1_epi32(probe.planes[1] as i32)),
+                    _mm512_xor_si512(first[half], _mm512_set1_epi32(needle.planes[0] as i32)),
+                    _mm512_xor_si512(second[half], _mm512_set1_epi32(needle.planes[1] as i32)),
                 ));
-                _mm512_cmple_epu32_mask(counts, _mm512_set1_epi32(probe.max_mismatches as i32))
+                _mm512_cmple_epu32_mask(counts, _mm512_set1_epi32(needle.max_mismatches as i32))
             };
             found |= u32::from(fits) << (16 * half);
         }

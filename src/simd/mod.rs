@@ -41,7 +41,7 @@ pub struct LetterBits {
 
 /// Up to 32 bases to look for, in the two planes of the packed store.
 #[derive(Clone, Copy, Debug)]
-pub struct Probe {
+pub struct Needle {
     /// Zero beyond its length.
     pub planes: [u32; 2],
     pub max_mismatches: u32,
@@ -89,8 +89,8 @@ pub trait Simd: Copy {
     fn spread(self, bits: u64, value: u8) -> [u8; 64];
     /// `plane` from each of its first 32 places on, cut to `mask`.
     fn windows(self, plane: u64, mask: u32) -> [u32; 32];
-    /// A bit for each place at which `probe` fits the windows of the two planes.
-    fn find_probe(self, probe: Probe, windows: [&[u32; 32]; 2]) -> u32;
+    /// A bit for each place at which `needle` fits the windows of the two planes.
+    fn find_needle(self, needle: Needle, windows: [&[u32; 32]; 2]) -> u32;
 }
 
 /// A loop to compile for every instruction set. `run`, and whatever hot code it calls, must be
@@ -218,11 +218,11 @@ mod tests {
                 simd.substitute(&table, &codes(self.a), &codes(self.b)),
             ];
             let tags = std::array::from_fn(|lane| self.a[lane] as u16 & 0x8001);
-            let [first, second, probe, ..]: [u64; 8] = bytemuck::cast(self.a);
+            let [first, second, needle, ..]: [u64; 8] = bytemuck::cast(self.a);
             let width = self.b[0].rem_euclid(32) as u32 + 1;
             let mask = u32::MAX >> (32 - width);
-            let planes = bytemuck::cast::<_, [u32; 2]>(probe).map(|plane| plane & mask);
-            let probe = Probe { planes, max_mismatches: width * 3 / 4 };
+            let planes = bytemuck::cast::<_, [u32; 2]>(needle).map(|plane| plane & mask);
+            let needle = Needle { planes, max_mismatches: width * 3 / 4 };
             (
                 vectors.map(|vector| std::array::from_fn(|lane| simd.store(vector)[S::slot(lane)])).to_vec(),
                 simd.largest(a),
@@ -233,7 +233,7 @@ mod tests {
                 ],
                 simd.classify(&self.letters),
                 simd.spread(first, self.letters[0]),
-                simd.find_probe(probe, [&simd.windows(first, mask), &simd.windows(second, mask)]),
+                simd.find_needle(needle, [&simd.windows(first, mask), &simd.windows(second, mask)]),
             )
         }
     }

@@ -4,7 +4,7 @@
 use bytemuck::cast;
 use wide::{i16x8, i32x4, u8x16};
 
-use super::{LANES, LetterBits, Probe, Simd, Twice};
+use super::{LANES, LetterBits, Needle, Simd, Twice};
 
 /// Byte `i` of entry `n` is bit `i` of `n`.
 static SPREAD: [u64; 256] = {
@@ -170,10 +170,10 @@ impl Simd for Portable {
     }
 
     #[inline(always)]
-    fn find_probe(self, probe: Probe, windows: [&[u32; 32]; 2]) -> u32 {
+    fn find_needle(self, needle: Needle, windows: [&[u32; 32]; 2]) -> u32 {
         pack_flags::<32>(from_fn(|place| {
-            let differing = (windows[0][place] ^ probe.planes[0]) | (windows[1][place] ^ probe.planes[1]);
-            u8::from(differing.count_ones() <= probe.max_mismatches)
+            let differing = (windows[0][place] ^ needle.planes[0]) | (windows[1][place] ^ needle.planes[1]);
+            u8::from(differing.count_ones() <= needle.max_mismatches)
         })) as u32
     }
 }

@@ -14,13 +14,13 @@
 
 mod arrays;
 mod census;
+mod contig;
 mod exact;
 mod motif;
 mod options;
 mod repeat;
 mod scan;
 mod stack;
-mod stretch;
 mod tally;
 #[cfg(test)]
 mod tests;
@@ -34,12 +34,12 @@ pub use motif::make_canonical;
 pub use options::{Model, Options};
 pub use repeat::{Repeat, SCORES, Shape, perfect_score};
 pub use scan::{Grid, Hits};
-pub use stack::{Cell, GAP};
+pub use stack::{GAP, Stacked};
 pub use tally::Tally;
 
 use crate::run::Progress;
 use crate::sequence::Genome;
-use stretch::Stretches;
+use contig::Contigs;
 
 /// Hands the repeats that start in `starts` to `report`, ordered by start, end and period. Each
 /// batch comes with the offsets that its repeats start in, and these ranges tile `starts`.
@@ -54,7 +54,7 @@ pub fn tandem(
         return Ok(Tally::default());
     }
     progress.begin("searching", starts.len());
-    let stretches = Stretches::new(genome, options.longest_unknown_run());
+    let contigs = Contigs::new(genome, options.longest_unknown_run());
     let mut tally = Tally::default();
     let consume = |chunk: &Range<usize>, repeats: Vec<Repeat>| {
         repeats.iter().for_each(|repeat| tally.add(genome, &repeat.offsets));
@@ -62,8 +62,8 @@ pub fn tandem(
         report(chunk, &repeats)
     };
     match options.model {
-        Model::Arrays => arrays::search(&stretches, options, starts, consume)?,
-        _ => exact::search(&stretches, options, starts, consume)?,
+        Model::Arrays => arrays::search(&contigs, options, starts, consume)?,
+        _ => exact::search(&contigs, options, starts, consume)?,
     }
     Ok(tally)
 }

@@ -7,7 +7,7 @@
 use std::ops::Range;
 
 use crate::sequence::{Packed, low_bits};
-use crate::simd::{Kernel, Level, Probe, Simd};
+use crate::simd::{Kernel, Level, Needle, Simd};
 
 /// Places that are compared at once.
 const PLACES: usize = 32;
@@ -108,7 +108,7 @@ impl Scan<'_> {
             while place < last {
                 let text = bases.word(place);
                 let windows = [&simd.windows(text.pyrimidine, mask), &simd.windows(text.strong, mask)];
-                match simd.find_probe(Probe { planes, max_mismatches }, windows) {
+                match simd.find_needle(Needle { planes, max_mismatches }, windows) {
                     0 => {}
                     found => keep(&mut hits.groups, anchor, place..last, found),
                 }
@@ -135,11 +135,11 @@ impl Scan<'_> {
                 *slots.1 = simd.windows(text.strong, mask);
             }
             for index in (0..span.min(anchors.end - first)).step_by(grid.step) {
-                let probe = Probe { planes: [pyrimidine[index], strong[index]], max_mismatches };
+                let needle = Needle { planes: [pyrimidine[index], strong[index]], max_mismatches };
                 let later = index + shortest..index + shortest + compared;
                 let windows = pyrimidine[later.clone()].as_chunks().0.iter().zip(strong[later].as_chunks().0);
                 for (number, windows) in windows.enumerate() {
-                    let found = simd.find_probe(probe, windows.into());
+                    let found = simd.find_needle(needle, windows.into());
                     if found != 0 {
                         let anchor = first + index;
                         let places = anchor + shortest + number * PLACES..end.min(anchor + grid.periods.end);

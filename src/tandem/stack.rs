@@ -11,7 +11,7 @@ pub const GAP: u8 = b'-';
 
 /// A base of the repeat, or a [`GAP`] where a copy lacks one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Cell {
+pub struct Stacked {
     pub copy: usize,
     pub column: usize,
     pub letter: u8,
@@ -20,8 +20,8 @@ pub struct Cell {
 }
 
 impl Repeat {
-    /// Visits the cells in the order of the sequence.
-    pub fn for_each_cell(&self, genome: &Genome, visit: impl FnMut(Cell)) {
+    /// Visits the bases and gaps in the order of the sequence.
+    pub fn for_each_stacked(&self, genome: &Genome, visit: impl FnMut(Stacked)) {
         let mut letters = Vec::new();
         genome.append_upper_case(self.offsets.clone(), &mut letters);
         let path = match &self.shape {
@@ -33,12 +33,12 @@ impl Repeat {
                 Cow::Owned(path)
             }
         };
-        for_each_cell(&letters, &path, self.period, visit);
+        for_each_stacked(&letters, &path, self.period, visit);
     }
 }
 
 /// `path` aligns `letters` with a repeated unit, and does not begin with an insertion.
-fn for_each_cell(letters: &[u8], path: &[Run], period: usize, mut visit: impl FnMut(Cell)) {
+fn for_each_stacked(letters: &[u8], path: &[Run], period: usize, mut visit: impl FnMut(Stacked)) {
     let (mut used, mut copy, mut columns) = (0, 0, 0);
     for run in path {
         for _ in 0..run.len {
@@ -48,7 +48,7 @@ fn for_each_cell(letters: &[u8], path: &[Run], period: usize, mut visit: impl Fn
             }
             let letter = if run.op == Op::Deletion { GAP } else { letters[used] };
             used += usize::from(run.op != Op::Deletion);
-            visit(Cell { copy, column: columns - 1, letter, is_inserted });
+            visit(Stacked { copy, column: columns - 1, letter, is_inserted });
         }
     }
 }

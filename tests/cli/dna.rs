@@ -1,4 +1,4 @@
-//! Made-up DNA, for the unit tests, the tests of the binary and the benchmarks.
+//! Generated DNA, for the unit tests, the tests of the binary and the benchmarks.
 
 pub struct Dna(fastrand::Rng);
 

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::cli::report::{Reporter, grouped};
 use crate::mask::Mask;
-use crate::sequence::{Genome, Runs};
+use crate::sequence::{Genome, Intervals};
 
 /// Standard error lists no more records than this. `--summary` has them all.
 const RECORDS_LISTED: usize = 100;
@@ -35,7 +35,7 @@ pub fn describe_mask(genome: &Genome, mask: &Mask, needs_every_record: bool, rep
     format!("in all: {whole}")
 }
 
-pub fn describe_regions(mask: &Mask, regions: &Runs, reporter: &Reporter) {
+pub fn describe_regions(mask: &Mask, regions: &Intervals, reporter: &Reporter) {
     let mut shares = Shares::default();
     regions.iter().for_each(|offsets| shares.add(Shares::of(mask, offsets)));
     reporter.note(&format!("in the regions: {shares}"));

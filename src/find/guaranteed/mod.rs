@@ -26,7 +26,7 @@ use super::layout::backlog_bytes;
 use crate::exact::{self, Match, Overrides, exact, has_unmasked_columns};
 use crate::extend::{Alignment, Scores};
 use crate::run::{Budget, Progress};
-use crate::sequence::{Inputs, Runs, Site};
+use crate::sequence::{Inputs, Intervals, Site};
 use islands::Islands;
 
 pub struct Plan {
@@ -80,7 +80,7 @@ pub fn find(
         true => {
             query.middle_turns().filter(|turn| turn.start < starts.end && starts.start < turn.end).collect()
         }
-        false => Runs::of(starts.start..query.offsets().end.min(starts.end + reach)),
+        false => Intervals::of(starts.start..query.offsets().end.min(starts.end + reach)),
     };
     let earliest_line = |run: &Match| match query.is_unrolled() {
         true => Site::at(query.record_around(run.query.offset()).start),

@@ -61,7 +61,7 @@ proptest! {
         prop_assert!(kept.windows(2).all(|two| two[0].query.end <= two[1].query.start));
         let top = |found: &[Found]| found.iter().map(|pair| pair.score).max().unwrap();
         prop_assert!(100 * top(&kept) >= 99 * top(&all));
-        let bases = |found: &[Found]| crate::sequence::Runs::union(found.iter().map(|pair| pair.query.clone())).total();
+        let bases = |found: &[Found]| crate::sequence::Intervals::union(found.iter().map(|pair| pair.query.clone())).total();
         prop_assert!(10 * bases(&kept) >= 9 * bases(&all));
     }
 }

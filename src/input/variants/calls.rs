@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::ploidy::{Irregular, USUAL_PLOIDY};
 use crate::input::fields::{excerpt, number};
-use crate::input::samples::Selection;
+use crate::input::samples::SampleChoice;
 use crate::search::{Group, Link, MAX_SAMPLES, haplotype_number};
 use crate::sequence::low_bits;
 
@@ -82,7 +82,12 @@ pub struct Calls {
 
 impl Calls {
     /// Goes on to a file with these `columns`. The `earlier` file, if any, has set the samples.
-    pub fn open(&mut self, columns: &[Vec<u8>], selection: &Selection, earlier: Option<&str>) -> Result<()> {
+    pub fn open(
+        &mut self,
+        columns: &[Vec<u8>],
+        selection: &SampleChoice,
+        earlier: Option<&str>,
+    ) -> Result<()> {
         ensure!(columns.len() < MAX_SAMPLES, "there are too many samples; split the file");
         let is_chosen = selection.choose(columns)?;
         let own =

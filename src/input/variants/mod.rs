@@ -17,7 +17,7 @@ use std::path::Path;
 use anyhow::{Context, Result};
 
 use super::read_ahead::read_ahead;
-use super::samples::Selection;
+use super::samples::SampleChoice;
 use super::{Bytes, display_name, open, peek};
 use crate::search::Population;
 use crate::sequence::Genome;
@@ -95,7 +95,7 @@ pub fn variants_name(paths: &[impl AsRef<Path>]) -> String {
 pub fn read_variants(
     paths: &[impl AsRef<Path>],
     genome: &Genome,
-    selection: &Selection,
+    selection: &SampleChoice,
     is_pass_only: bool,
 ) -> Result<Variants> {
     let (mut loader, mut earlier) = (Loader::new(genome, is_pass_only), None);
@@ -112,7 +112,7 @@ pub fn read_variants(
 }
 
 /// `earlier` names a file that `loader` has read already.
-fn load(bytes: Bytes, selection: &Selection, earlier: Option<&str>, loader: &mut Loader) -> Result<()> {
+fn load(bytes: Bytes, selection: &SampleChoice, earlier: Option<&str>, loader: &mut Loader) -> Result<()> {
     let (head, bytes) = peek(bytes, bcf::MAGIC.len())?;
     let mut file: Box<dyn Format> = if head == bcf::MAGIC {
         Box::new(bcf::Reader::new(bytes)?)

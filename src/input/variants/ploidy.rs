@@ -9,7 +9,7 @@ use anyhow::Result;
 use fixedbitset::FixedBitSet;
 
 use crate::search::{Coverage, Naming, PloidyRun, Roster, SetStore};
-use crate::sequence::{Genome, Runs};
+use crate::sequence::{Genome, Intervals};
 
 /// What a sample has unless a genotype says otherwise.
 pub const USUAL_PLOIDY: u8 = 2;
@@ -122,7 +122,7 @@ impl<'a> PloidyLog<'a> {
             roster.set_ploidies(record, &steady, changing);
             coverage.records.insert(record);
         }
-        coverage.missing = missing.into_iter().fold(Runs::default(), |mut runs, offsets| {
+        coverage.missing = missing.into_iter().fold(Intervals::default(), |mut runs, offsets| {
             runs.push(offsets);
             runs
         });
@@ -160,7 +160,7 @@ impl<'a> PloidyLog<'a> {
 
     /// Where a sample that has haplotypes on the record lacks a call, in the order of the starts.
     fn missing(&self, entries: &[Entry], ploidies: &[u8]) -> Result<Vec<Range<usize>>> {
-        let mut missing = Runs::default();
+        let mut missing = Intervals::default();
         for alike in entries.chunk_by(|a, b| a.layout == b.layout) {
             if self.layout(alike[0].layout, ploidies.len())?.0.ones().any(|sample| ploidies[sample] > 0) {
                 alike.iter().for_each(|entry| missing.push(entry.start..entry.start + entry.length as usize));

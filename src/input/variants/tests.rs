@@ -24,7 +24,7 @@ fn outcome(file: &[u8], buffer: usize) -> Result<(Tally, Vec<u8>)> {
     let genome = crate::input::Meter::new(usize::MAX).read_genome(Path::new(REFERENCE))?.genome;
     let bytes = Box::new(BufReader::with_capacity(buffer, Cursor::new(file.to_vec())));
     let mut loader = Loader::new(&genome, false);
-    load(compression::decode(bytes)?, &Selection::All, None, &mut loader)?;
+    load(compression::decode(bytes)?, &SampleChoice::All, None, &mut loader)?;
     let Variants { population, tally, .. } = loader.finish()?;
     let patterns = [Pattern::new(b"any", b"NNN")?];
     let plan = Plan::new(&genome, &population, &patterns, 0, Strands::Both);
@@ -88,7 +88,7 @@ proptest! {
     }
 
     #[test]
-    fn made_up_records(
+    fn generated_records(
         records in "((one|two|chrone|x)\t(0|1|4|20|60|61|[0-9]{1,22})\t\\.\t(G|T|A|GA|N|)\t(([ACN]{0,3}|[*.]|<DEL>|<\\*>),?){1,3}\
             \t\\.\t(\\.|q10)\t(\\.|END=[0-9]{1,22})\t(GT|GT:PS|DP:GT|)(\t([0-2.]|[0-9]{1,22})([|/:][0-1.]){0,3}){1,3}\n){1,3}",
     ) {

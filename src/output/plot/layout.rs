@@ -6,7 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::axis::Axis;
 use super::catalogue::{Catalogue, Place};
-use crate::sequence::{Runs, Strand};
+use crate::sequence::{Intervals, Strand};
 
 /// The stretches that an axis shows.
 pub struct Layout {
@@ -45,7 +45,7 @@ impl Layout {
             places.extend(catalogue.whole_records());
         }
         places.sort_by_key(|place| place.range.start);
-        let mut merged = vec![Runs::default(); order.len()];
+        let mut merged = vec![Intervals::default(); order.len()];
         for Place { record, range } in places {
             merged[record].push(range.start as usize..range.end as usize);
         }

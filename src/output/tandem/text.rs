@@ -6,7 +6,7 @@
 use super::Placed;
 use crate::output::fields::append;
 use crate::sequence::sites_of;
-use crate::tandem::{Cell, GAP, Repeat, Shape};
+use crate::tandem::{GAP, Repeat, Shape, Stacked};
 
 /// A longer unit is shown a part at a time.
 const LINE_COLUMNS: usize = 100;
@@ -31,12 +31,12 @@ pub fn render(placed: &Placed, out: &mut Vec<u8>) {
         Shape::Columns | Shape::Hamming => usize::MAX,
         Shape::Array(_) | Shape::Edit { .. } => COPIES_WITH_GAPS,
     };
-    let mut stack = Stack { cells: Vec::new(), next: span.start.one_based(), digits, repeat };
-    repeat.for_each_cell(genome, |cell| {
-        if stack.cells.first().is_some_and(|first| cell.copy - first.copy == paragraph) {
+    let mut stack = Stack { bases: Vec::new(), next: span.start.one_based(), digits, repeat };
+    repeat.for_each_stacked(genome, |stacked| {
+        if stack.bases.first().is_some_and(|first| stacked.copy - first.copy == paragraph) {
             stack.flush(out);
         }
-        stack.cells.push(cell);
+        stack.bases.push(stacked);
     });
     stack.flush(out);
 }
@@ -44,7 +44,7 @@ pub fn render(placed: &Placed, out: &mut Vec<u8>) {
 /// The copies of one paragraph.
 struct Stack<'a> {
     repeat: &'a Repeat,
-    cells: Vec<Cell>,
+    bases: Vec<Stacked>,
     /// The position of their first base.
     next: u64,
     digits: usize,
@@ -74,30 +74,30 @@ impl Stack<'_> {
             }
             out.push(b'\n');
         }
-        self.cells.clear();
+        self.bases.clear();
     }
 
     /// Every row but the last has the same length, as all get gaps where any has an insertion.
     fn rows(&self) -> Vec<Vec<u8>> {
         let period = self.repeat.period;
         let (mut starts, mut inserted) = (vec![0; period + 1], 0);
-        for cell in &self.cells {
-            inserted = if cell.is_inserted { inserted + 1 } else { 0 };
-            starts[cell.column + 1] = starts[cell.column + 1].max(inserted);
+        for stacked in &self.bases {
+            inserted = if stacked.is_inserted { inserted + 1 } else { 0 };
+            starts[stacked.column + 1] = starts[stacked.column + 1].max(inserted);
         }
         (0..period).for_each(|column| starts[column + 1] += starts[column] + 1);
-        let row = |copy: &[Cell]| {
+        let row = |copy: &[Stacked]| {
             let mut row = Vec::new();
-            for cell in copy {
-                row.resize(row.len().max(starts[cell.column]), GAP);
-                row.push(cell.letter);
+            for stacked in copy {
+                row.resize(row.len().max(starts[stacked.column]), GAP);
+                row.push(stacked.letter);
             }
-            if self.cells.last().is_some_and(|last| last.copy > copy[0].copy) {
+            if self.bases.last().is_some_and(|last| last.copy > copy[0].copy) {
                 row.resize(starts[period], GAP);
             }
             row
         };
-        self.cells.chunk_by(|a, b| a.copy == b.copy).map(row).collect()
+        self.bases.chunk_by(|a, b| a.copy == b.copy).map(row).collect()
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::Placed;
 use crate::output::fields::append;
 use crate::sequence::Span;
-use crate::tandem::{Cell, GAP};
+use crate::tandem::{GAP, Stacked};
 
 const FLANK: usize = 50;
 
@@ -48,7 +48,7 @@ fn compare_neighbours(placed: &Placed) -> (u64, u64) {
     let Placed { genome, repeat, .. } = placed;
     let (mut above, mut column_bases) = (vec![GAP; repeat.period], 0);
     let (mut matches, mut indels, mut columns) = (0, 0, 0);
-    repeat.for_each_cell(genome, |Cell { copy, column, letter, is_inserted }| {
+    repeat.for_each_stacked(genome, |Stacked { copy, column, letter, is_inserted }| {
         if is_inserted {
             let neighbours =
                 u64::from(copy > 0) + u64::from(column_bases + repeat.period < repeat.unit_bases());

@@ -1,6 +1,6 @@
 //! Skipping the stretches in which no match can start.
 //!
-//! The filter compares the *head* of each probe, at most a word of bases, with a [`Text`] in which
+//! The filter compares the *head* of each oriented pattern, at most a word of bases, with a [`Text`] in which
 //! each position holds every base that any haplotype has there. It knows nothing of phase, so it
 //! passes some starts that are no occurrence, but it loses none.
 
@@ -16,28 +16,28 @@ use std::ops::Range;
 pub use text::Text;
 
 use super::occurrence::Place;
-use super::pattern::{BaseSet, Probe};
+use super::pattern::{BaseSet, OrientedPattern};
 use crate::sequence::WORD;
 use crate::simd::Level;
 use pam::PamTable;
 use scan::{Scan, Step};
 use seeds::{SeedTable, Seeds};
 
-/// The head of a probe that may have no mismatch, and what each mismatch adds to it.
+/// The head of an oriented pattern that may have no mismatch, and what each mismatch adds to it.
 const SHORTEST_HEAD: usize = 32;
 const HEAD_PER_MISMATCH: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Candidate {
     pub start: Place,
-    /// The probe's index.
-    pub probe: usize,
+    /// The oriented pattern's index.
+    pub oriented: usize,
 }
 
-/// The first bases of a probe.
+/// The first bases of an oriented pattern.
 #[derive(Clone, Copy)]
 struct Head<'a> {
-    probe: usize,
+    oriented: usize,
     sets: &'a [BaseSet],
     whole_guide: &'a Range<usize>,
 }
@@ -49,7 +49,7 @@ impl Head<'_> {
     }
 }
 
-/// Each probe is either scanned for on its own, or looked up with many others by its seeds:
+/// Each oriented pattern is either scanned for on its own, or looked up with many others by its seeds:
 /// at every position, or only at their PAM.
 pub struct Filter {
     scan: Scan,
@@ -61,19 +61,22 @@ pub struct Filter {
 }
 
 impl Filter {
-    pub fn new(probes: &[Probe], max_mismatches: usize) -> Self {
-        Self::with_scan_cost(probes, max_mismatches, Scan::cost(max_mismatches))
+    pub fn new(oriented_patterns: &[OrientedPattern], max_mismatches: usize) -> Self {
+        Self::with_scan_cost(oriented_patterns, max_mismatches, Scan::cost(max_mismatches))
     }
 
-    /// Gives seeds to the probes for which that is cheaper than a scan.
-    pub fn with_scan_cost(probes: &[Probe], max_mismatches: usize, scan_cost: f64) -> Self {
+    /// Gives seeds to the oriented patterns for which that is cheaper than a scan.
+    pub fn with_scan_cost(
+        oriented_patterns: &[OrientedPattern],
+        max_mismatches: usize,
+        scan_cost: f64,
+    ) -> Self {
         let longest = WORD.min(SHORTEST_HEAD + HEAD_PER_MISMATCH * max_mismatches.min(WORD));
         let (mut scanned, mut by_length) = (Vec::new(), BTreeMap::<usize, Vec<Seeds>>::new());
-        let heads = probes.iter().enumerate().map(|(probe, Probe { sets, guide, .. })| Head {
-            probe,
-            sets: &sets[..sets.len().min(longest)],
-            whole_guide: guide,
-        });
+        let heads =
+            oriented_patterns.iter().enumerate().map(|(oriented, OrientedPattern { sets, guide, .. })| {
+                Head { oriented, sets: &sets[..sets.len().min(longest)], whole_guide: guide }
+            });
         let (pam_tables, other_heads) = pam_tables(heads, max_mismatches, scan_cost);
         for head in other_heads {
             match Seeds::of(head, max_mismatches).filter(|seeds| seeds.cost() < scan_cost) {
@@ -89,7 +92,8 @@ impl Filter {
                 scanned.extend(group.iter().map(|seeds| seeds.head));
             }
         }
-        let reach = probes.iter().map(|probe| probe.sets.len().min(longest)).max().unwrap_or(1);
+        let reach =
+            oriented_patterns.iter().map(|oriented| oriented.sets.len().min(longest)).max().unwrap_or(1);
         Self { scan: Scan::new(&scanned, max_mismatches), tables, pam_tables, reach, level: Level::best() }
     }
 
@@ -140,8 +144,8 @@ struct Found<'a> {
 
 impl Found<'_> {
     /// Notes that a head matches at `position` of the text. `None` means that the limit is passed.
-    fn push(&mut self, position: usize, probe: usize) -> Option<()> {
-        self.candidates.extend(self.text.place(position).map(|start| Candidate { start, probe }));
+    fn push(&mut self, position: usize, oriented: usize) -> Option<()> {
+        self.candidates.extend(self.text.place(position).map(|start| Candidate { start, oriented }));
         if self.candidates.len() <= self.limit {
             return Some(());
         }

@@ -25,7 +25,7 @@ pub struct PamTable {
     least_agreements: usize,
     /// For each seed and key, and one more, where its entries begin.
     firsts: Vec<u32>,
-    /// Heads, with their probes.
+    /// Heads, with their oriented patterns.
     entries: Vec<(SetWord, usize)>,
 }
 
@@ -41,7 +41,7 @@ impl PamTable {
             for (seed, &start) in seed_starts.iter().enumerate() {
                 (spellings(&head.sets[start..][..seed_length]) <= MAX_KEYS).then_some(())?;
                 spell(word.skipping(start), seed_length, usize::MAX, &mut keys);
-                keyed.extend(keys.iter().map(|key| (seed << (2 * seed_length) | key, (word, head.probe))));
+                keyed.extend(keys.iter().map(|key| (seed << (2 * seed_length) | key, (word, head.oriented))));
             }
         }
         keyed.sort_by_key(|&(key, _)| key);
@@ -93,10 +93,11 @@ impl PamTable {
         for (seed, &start) in self.seed_starts.iter().enumerate() {
             spell(text.skipping(start), self.seed_length, usize::MAX, keys);
             for key in keys.iter().map(|key| seed << (2 * self.seed_length) | key) {
-                for &(head, probe) in &self.entries[self.firsts[key] as usize..self.firsts[key + 1] as usize]
+                for &(head, oriented) in
+                    &self.entries[self.firsts[key] as usize..self.firsts[key + 1] as usize]
                 {
                     if text.agreements(head) >= self.least_agreements {
-                        found.push(position, probe)?;
+                        found.push(position, oriented)?;
                     }
                 }
             }

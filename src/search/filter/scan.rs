@@ -38,7 +38,7 @@ impl Step {
 }
 
 struct Steps {
-    probe: usize,
+    oriented: usize,
     /// These allow no mismatch.
     pam: Vec<Step>,
     guide: Vec<Step>,
@@ -53,7 +53,7 @@ impl Scan {
     pub fn new(heads: &[Head], max_mismatches: usize) -> Self {
         let steps_of = |&head: &Head| {
             let guide = Some(Step::of_guide(head)).filter(|steps| steps.len() > max_mismatches);
-            Steps { probe: head.probe, pam: Step::of_pam(head), guide: guide.unwrap_or_default() }
+            Steps { oriented: head.oriented, pam: Step::of_pam(head), guide: guide.unwrap_or_default() }
         };
         Self { heads: heads.iter().map(steps_of).collect(), max_mismatches: max_mismatches.min(WORD - 1) }
     }
@@ -94,7 +94,7 @@ impl Scan {
         let initial = (1 << BITS) - 1 - self.max_mismatches;
         let initial: [Block; BITS] =
             std::array::from_fn(|bit| [if initial >> bit & 1 == 1 { u64::MAX } else { 0 }; BLOCK_WORDS]);
-        for Steps { probe, pam, guide } in &self.heads {
+        for Steps { oriented, pam, guide } in &self.heads {
             'blocks: for first in (0..text.words()).step_by(BLOCK_WORDS) {
                 let (mut counters, mut overflown) = (initial, Block::default());
                 for step in pam {
@@ -111,7 +111,7 @@ impl Scan {
                     }
                 }
                 for (word, overflown) in (first..).zip(overflown) {
-                    ones(!overflown).try_for_each(|bit| found.push(word * WORD + bit, *probe))?;
+                    ones(!overflown).try_for_each(|bit| found.push(word * WORD + bit, *oriented))?;
                 }
             }
         }

@@ -88,7 +88,7 @@ fn varied(SetWord([a, g, t, c]): SetWord) -> u64 {
 struct Entry {
     /// The part of its head from [`FLANK`] bases before it.
     surroundings: SetWord,
-    probe: u32,
+    oriented: u32,
     start: u8,
     least_agreements: u8,
 }
@@ -110,13 +110,13 @@ impl SeedTable {
 
     pub fn new(length: usize, group: &[Seeds], max_mismatches: usize) -> Self {
         let (mut keyed, mut keys) = (Vec::new(), Vec::new());
-        for Seeds { head: Head { probe, sets, .. }, starts, .. } in group {
+        for Seeds { head: Head { oriented, sets, .. }, starts, .. } in group {
             for &start in starts {
                 let kept = start.saturating_sub(FLANK)..sets.len().min(start + FLANK);
                 let entry = Entry {
                     surroundings: SetWord::default()
                         .followed_by(FLANK.saturating_sub(start), SetWord::of_sets(&sets[kept.clone()])),
-                    probe: *probe as u32,
+                    oriented: *oriented as u32,
                     start: start as u8,
                     least_agreements: kept.len().saturating_sub(max_mismatches) as u8,
                 };
@@ -204,7 +204,7 @@ fn check(entries: &[Entry], position: usize, found: &mut Found) -> Option<()> {
     let text = found.text.word_at(position - FLANK);
     for entry in entries {
         if text.agreements(entry.surroundings) >= entry.least_agreements.into() {
-            found.push(position - usize::from(entry.start), entry.probe as usize)?;
+            found.push(position - usize::from(entry.start), entry.oriented as usize)?;
         }
     }
     Some(())

@@ -17,7 +17,7 @@ pub struct Phasing {
 }
 
 /// The unphased ALTs of one site.
-struct Site {
+struct VariantSite {
     positions: Range<usize>,
     /// Each with its record, its number and its slot.
     alleles: Vec<[usize; 3]>,
@@ -65,13 +65,14 @@ impl Contig {
     }
 
     /// Adds `site` to the last of `sites` if the two are one, and else after it.
-    fn add_site(&self, sample: usize, sites: &mut Vec<Site>, mut site: Site) {
-        let phase_of = |site: &Site| {
+    fn add_site(&self, sample: usize, sites: &mut Vec<VariantSite>, mut site: VariantSite) {
+        let phase_of = |site: &VariantSite| {
             let genotype = &self.records[site.alleles[0][0]].genotypes[sample];
             (genotype.unphased_slots(), genotype.set())
         };
-        let meets =
-            |last: &&mut Site| site.positions.start < last.positions.end && phase_of(last) == phase_of(&site);
+        let meets = |last: &&mut VariantSite| {
+            site.positions.start < last.positions.end && phase_of(last) == phase_of(&site)
+        };
         let Some(last) = sites.last_mut().filter(meets) else { return sites.push(site) };
         let pairs: Vec<_> =
             last.alleles.iter().flat_map(|&a| site.alleles.iter().map(move |&b| (a, b))).collect();
@@ -93,7 +94,7 @@ impl Contig {
         last.positions.end = last.positions.end.max(site.positions.end);
     }
 
-    fn sites(&self, sample: usize) -> Vec<Site> {
+    fn sites(&self, sample: usize) -> Vec<VariantSite> {
         let changes = |record: usize, number: usize| {
             let alleles = &self.records[record].alleles;
             alleles[number] != alleles[0] && alleles[number] != "*"
@@ -116,7 +117,7 @@ impl Contig {
                     genotype.unphased_slots().into_iter().map(|slot| [record, genotype.allele(slot), slot]);
                 let alleles: Vec<_> = alleles.filter(|allele| changes(record, allele[1])).collect();
                 if !alleles.is_empty() {
-                    self.add_site(sample, &mut own, Site { positions: positions(record), alleles });
+                    self.add_site(sample, &mut own, VariantSite { positions: positions(record), alleles });
                 }
             }
             own.into_iter().for_each(|site| self.add_site(sample, &mut sites, site));

@@ -15,7 +15,7 @@ pub use genotypes::{Choices, GenotypeWindow, Group, Link, MAX_SAMPLES, Unpacked}
 pub use roster::{Haplotypes, Naming, PloidyRun, Presence, PresenceWindow, Roster, haplotype_number};
 pub use store::SetStore;
 
-use crate::sequence::Runs;
+use crate::sequence::Intervals;
 
 /// The default has no variants and no samples.
 #[derive(Default)]
@@ -40,7 +40,7 @@ pub struct Coverage {
     /// The first offset of each record of the reference that has a line.
     pub records: FxHashSet<usize>,
     /// Where a sample has a missing allele.
-    pub missing: Runs,
+    pub missing: Intervals,
 }
 
 /// A stretch of the reference that has alternatives: one record of a VCF.

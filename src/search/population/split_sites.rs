@@ -14,7 +14,7 @@ use super::genotypes::Genotypes;
 use super::{Allele, AlleleId, Group, Link, Population};
 
 /// What one sample has in its unphased slots, at one record or several.
-struct Site {
+struct VariantSite {
     offsets: Range<usize>,
     slots: Vec<usize>,
     phase_set: Option<Group>,
@@ -22,7 +22,7 @@ struct Site {
     alleles: Vec<(AlleleId, usize)>,
 }
 
-impl Site {
+impl VariantSite {
     /// Takes in a `later` one, or gives it back.
     fn join(&mut self, later: Self, population: &Population) -> Option<Self> {
         let all_pairs = |test: fn(&Allele, &Allele) -> bool| {
@@ -75,9 +75,9 @@ pub fn join_split_sites(population: &mut Population) -> Result<()> {
 }
 
 /// The sites of several records among variants that overlap, each with its sample.
-fn split_sites(population: &Population, mut cluster: Range<usize>) -> Result<Vec<(usize, Site)>> {
-    let (mut open, mut split) = (BTreeMap::<usize, Site>::new(), Vec::new());
-    let mut close = |sample: usize, site: Site| {
+fn split_sites(population: &Population, mut cluster: Range<usize>) -> Result<Vec<(usize, VariantSite)>> {
+    let (mut open, mut split) = (BTreeMap::<usize, VariantSite>::new(), Vec::new());
+    let mut close = |sample: usize, site: VariantSite| {
         if site.alleles.iter().any(|(id, _)| id.variant != site.alleles[0].0.variant) {
             split.push((sample, site));
         }
@@ -86,7 +86,7 @@ fn split_sites(population: &Population, mut cluster: Range<usize>) -> Result<Vec
         // Records with one REF are the likeliest parts of a site, so they are joined first.
         let offsets = population.variants[cluster.start].offsets();
         let end = cluster.clone().find(|&variant| population.variants[variant].offsets() != offsets);
-        let mut alike = BTreeMap::<usize, Vec<Site>>::new();
+        let mut alike = BTreeMap::<usize, Vec<VariantSite>>::new();
         for variant in cluster.start..end.unwrap_or(cluster.end) {
             for (sample, site) in sites_at(population, variant)? {
                 let sites = alike.entry(sample).or_default();
@@ -115,14 +115,14 @@ fn split_sites(population: &Population, mut cluster: Range<usize>) -> Result<Vec
 }
 
 /// For each sample that has an ALT in an unphased slot.
-fn sites_at(population: &Population, variant: usize) -> Result<BTreeMap<usize, Site>> {
+fn sites_at(population: &Population, variant: usize) -> Result<BTreeMap<usize, VariantSite>> {
     let (Genotypes { alleles, unphased, links }, roster) =
         (Genotypes::of(population, variant)?, &population.roster);
     let mut sites = BTreeMap::new();
     for slot in unphased.ones() {
         let Some(rank) = alleles.iter().position(|slots| slots[slot]) else { continue };
         let (sample, _) = roster.sample_and_copy(slot);
-        let site = sites.entry(sample).or_insert_with(|| Site {
+        let site = sites.entry(sample).or_insert_with(|| VariantSite {
             offsets: population.variants[variant].offsets(),
             slots: roster.haplotypes_of(sample).filter(|&slot| unphased[slot]).collect(),
             phase_set: None,
@@ -137,8 +137,8 @@ fn sites_at(population: &Population, variant: usize) -> Result<BTreeMap<usize, S
 }
 
 /// Stores the genotypes of the sites' variants anew.
-fn link(sites: &[(usize, Site)], population: &mut Population) -> Result<()> {
-    let mut by_variant = BTreeMap::<usize, Vec<(usize, &Site)>>::new();
+fn link(sites: &[(usize, VariantSite)], population: &mut Population) -> Result<()> {
+    let mut by_variant = BTreeMap::<usize, Vec<(usize, &VariantSite)>>::new();
     for (sample, site) in sites {
         for alleles in site.alleles.chunk_by(|a, b| a.0.variant == b.0.variant) {
             by_variant.entry(alleles[0].0.variant).or_default().push((*sample, site));

@@ -2,12 +2,12 @@
 
 use std::ops::Range;
 
-use super::tape::Tape;
+use super::wraparound::Wraparound;
 use crate::extend::{Aligner, Cigar, Counts, Op, Run, Scores};
 use crate::sequence::{Ray, Site};
 use crate::simd::Level;
+use crate::tandem::contig::Contig;
 use crate::tandem::repeat::SCORES;
-use crate::tandem::stretch::Stretch;
 
 /// From this period on an alignment gets the wide band and the larger X-drop.
 const LONG_PERIOD: usize = 100;
@@ -17,12 +17,12 @@ const LONG_XDROP: i32 = 300;
 /// What a seed counts for, so that the X-drop lets it cross its first errors.
 const SEED_CREDIT: i64 = 30;
 
-/// An extension that stops this near the end of the tape may have been stopped by it.
-const TAPE_MARGIN: usize = 256;
+/// An extension that stops this near the end of the wraparound may have been stopped by it.
+const WRAPAROUND_MARGIN: usize = 256;
 
 /// Where to look for the unit again after an extension has stopped, and how often.
 const LONGEST_INSERTION: usize = 1024;
-const PROBE_STEP: usize = 16;
+const NEEDLE_STEP: usize = 16;
 
 /// Room that spares most paths a second allocation.
 const USUAL_RUNS: usize = 32;
@@ -60,32 +60,32 @@ pub struct Wrapped {
 pub struct UnitAligner {
     narrow: Aligner,
     wide: Aligner,
-    tape: Tape,
+    wraparound: Wraparound,
 }
 
 impl UnitAligner {
     /// `scores` choose the path. Its totals are those of [`SCORES`] in any case.
     pub fn new(scores: Scores) -> Self {
         let aligner = |xdrop: i32| Aligner::new(Level::best(), scores, xdrop);
-        Self { narrow: aligner(SHORT_XDROP), wide: aligner(LONG_XDROP), tape: Tape::default() }
+        Self { narrow: aligner(SHORT_XDROP), wide: aligner(LONG_XDROP), wraparound: Wraparound::default() }
     }
 
     /// Aligns the sequence at `seed` with that a period later, for at most a period each way.
     /// Returns the part of the earlier copy that aligned, and the score.
-    pub fn pair(&mut self, stretch: Stretch, seed: usize, period: usize) -> (Range<usize>, i64) {
-        let (aligned, score) = pair(&mut self.narrow, stretch, seed, period);
+    pub fn pair(&mut self, contig: Contig, seed: usize, period: usize) -> (Range<usize>, i64) {
+        let (aligned, score) = pair(&mut self.narrow, contig, seed, period);
         // Most seeds fail at once, and the narrow band tells so at a quarter of the cost.
         if period >= LONG_PERIOD && aligned.len() < period && score > SHORT_XDROP.into() {
-            return pair(&mut self.wide, stretch, seed, period);
+            return pair(&mut self.wide, contig, seed, period);
         }
         (aligned, score)
     }
 
     /// Extends both ways from `origin`, which lies opposite the start of `unit`. `credit` is what the
     /// array is expected to score.
-    pub fn wrap(&mut self, stretch: Stretch, origin: usize, unit: &[u8], credit: i64) -> Wrapped {
-        self.tape.load(unit);
-        let ray = |site: Site| stretch.ray(site, &stretch.offsets());
+    pub fn wrap(&mut self, contig: Contig, origin: usize, unit: &[u8], credit: i64) -> Wrapped {
+        self.wraparound.load(unit);
+        let ray = |site: Site| contig.ray(site, &contig.offsets());
         let after = self.extend_across_gaps(ray(Site::at(origin)), 0, credit);
         let before = self.extend_across_gaps(ray(-Site::at(origin)), after.counts.score, credit);
         let Path { mut cigar, counts } = before;
@@ -122,13 +122,13 @@ impl UnitAligner {
     /// The deletion and the insertion, the shorter first, that would bring `rest` from `column` to
     /// where it next resembles the unit.
     fn gaps_to_resume(&self, rest: Ray, column: usize, earned: i64) -> Vec<Run> {
-        let period = self.tape.period();
+        let period = self.wraparound.period();
         // The X-drop pays for any gap in a short unit, and a weak array for no longer one.
-        if earned < 2 * i64::from(SHORT_XDROP) || period < PROBE_STEP * 2 {
+        if earned < 2 * i64::from(SHORT_XDROP) || period < NEEDLE_STEP * 2 {
             return Vec::new();
         }
-        let mut skips = (0..period.min(LONGEST_INSERTION) + PROBE_STEP).step_by(PROBE_STEP);
-        let Some((skip, found)) = skips.find_map(|skip| Some((skip, self.tape.column_of(rest, skip)?)))
+        let mut skips = (0..period.min(LONGEST_INSERTION) + NEEDLE_STEP).step_by(NEEDLE_STEP);
+        let Some((skip, found)) = skips.find_map(|skip| Some((skip, self.wraparound.column_of(rest, skip)?)))
         else {
             return Vec::new();
         };
@@ -142,13 +142,15 @@ impl UnitAligner {
 
     /// From `column` of the unit, counted in the direction of `query`.
     fn extend(&mut self, query: Ray, column: usize, credit: i64) -> Path {
-        let Self { narrow, wide, tape } = self;
-        let aligner = if tape.period() < LONG_PERIOD { narrow } else { wide };
+        let Self { narrow, wide, wraparound } = self;
+        let aligner = if wraparound.period() < LONG_PERIOD { narrow } else { wide };
         let mut path = Path::default();
         loop {
             let Counts { query_bases, target_bases, score, .. } = path.counts;
-            let (target, mut cigar) =
-                (tape.ray_along(query, column + target_bases as usize), Cigar::with_capacity(USUAL_RUNS));
+            let (target, mut cigar) = (
+                wraparound.ray_along(query, column + target_bases as usize),
+                Cigar::with_capacity(USUAL_RUNS),
+            );
             aligner.extend(
                 query.skip(query_bases as usize),
                 target,
@@ -157,21 +159,21 @@ impl UnitAligner {
                 &mut cigar,
             );
             let part = Path::of(cigar);
-            let is_finished = part.counts.target_bases as usize + TAPE_MARGIN < target.len;
+            let is_finished = part.counts.target_bases as usize + WRAPAROUND_MARGIN < target.len;
             path.append(part);
             if is_finished {
                 return path;
             }
-            tape.lengthen();
+            wraparound.lengthen();
         }
     }
 }
 
-fn pair(aligner: &mut Aligner, stretch: Stretch, seed: usize, period: usize) -> (Range<usize>, i64) {
-    let bounds = stretch.start.max(seed.saturating_sub(period))..stretch.end.min(seed + 2 * period);
+fn pair(aligner: &mut Aligner, contig: Contig, seed: usize, period: usize) -> (Range<usize>, i64) {
+    let bounds = contig.start.max(seed.saturating_sub(period))..contig.end.min(seed + 2 * period);
     let (earlier, later, lead) = (Site::at(seed), Site::at(seed + period), period as i64 / 2 + 1);
     let mut extend = |behind: Site, ahead: Site, credit: i64| {
-        let ray = |site: Site| stretch.ray(site, &bounds);
+        let ray = |site: Site| contig.ray(site, &bounds);
         aligner.explore(ray(behind), ray(ahead), lead, SEED_CREDIT + credit).finish()
     };
     let after = extend(earlier, later, 0);

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use crate::extend::{Cigar, Counts, Op, Run};
 use crate::sequence::Site;
+use crate::tandem::contig::Contig;
 use crate::tandem::motif::complement;
 use crate::tandem::repeat::{Fit, SCORES, Shape};
-use crate::tandem::stretch::Stretch;
 use crate::tandem::{Options, Repeat, perfect_score};
 
 /// Shorter parts of a unit are often alike by chance, as those of `AATAAA` are.
@@ -106,9 +106,9 @@ impl Array {
     }
 
     /// With the bases on both sides that go on matching.
-    pub fn with_matching_flanks(self, stretch: Stretch) -> Self {
+    pub fn with_matching_flanks(self, contig: Contig) -> Self {
         let (unit, period) = (&self.fit.consensus, self.period());
-        let letters = |site: Site| stretch.ray(site, &stretch.offsets()).letters();
+        let letters = |site: Site| contig.ray(site, &contig.offsets()).letters();
         let ahead = unit.iter().cycle().skip(self.fit.counts.target_bases as usize % period);
         let after = letters(Site::at(self.end())).zip(ahead).take_while(|(a, b)| a == *b).count();
         let behind = unit.iter().rev().cycle();

@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::array::Array;
 use super::grow::Grower;
 use super::losses::{Losses, MIN_ERRORS};
-use crate::tandem::stretch::Stretch;
+use crate::tandem::contig::Contig;
 use crate::tandem::{Options, perfect_score};
 
 /// A block has the array's period or a short one. Those up to here are always tried.
@@ -37,7 +37,7 @@ pub struct Blocks {
     pub is_compound: bool,
 }
 
-pub fn find(stretch: Stretch, array: &Array, options: &Options, grower: &mut Grower) -> Blocks {
+pub fn find(contig: Contig, array: &Array, options: &Options, grower: &mut Grower) -> Blocks {
     if array.fit.counts.edits() < MIN_ERRORS || array.period() > LONGEST_PERIOD {
         return Blocks::default();
     }
@@ -48,9 +48,9 @@ pub fn find(stretch: Stretch, array: &Array, options: &Options, grower: &mut Gro
     for period in
         periods.take_while(|&period| period <= options.max_period && MIN_COPIES * period < array.len())
     {
-        let mut candidates = best.candidates(stretch, period, array.offsets());
+        let mut candidates = best.candidates(contig, period, array.offsets());
         while let Some(candidate) = candidates.pop() {
-            let Some((block, gain)) = grow(stretch, candidate.clone(), period, &best, grower) else {
+            let Some((block, gain)) = grow(contig, candidate.clone(), period, &best, grower) else {
                 continue;
             };
             gained += gain;
@@ -62,7 +62,7 @@ pub fn find(stretch: Stretch, array: &Array, options: &Options, grower: &mut Gro
                 block.end().max(candidate.start)..candidate.end,
             ] {
                 if side.len() < candidate.len() {
-                    candidates.extend(best.candidates(stretch, period, side));
+                    candidates.extend(best.candidates(contig, period, side));
                 }
             }
             blocks.push(block);
@@ -75,16 +75,16 @@ pub fn find(stretch: Stretch, array: &Array, options: &Options, grower: &mut Gro
 
 /// The block that `candidate` is part of, and what it scores beyond the motifs that are known.
 fn grow(
-    stretch: Stretch,
+    contig: Contig,
     candidate: Range<usize>,
     period: usize,
     known: &Losses,
     grower: &mut Grower,
 ) -> Option<(Array, i64)> {
     let around = |offsets: Range<usize>, margin: usize| {
-        stretch.part(offsets.start.saturating_sub(margin)..offsets.end + margin)
+        contig.part(offsets.start.saturating_sub(margin)..offsets.end + margin)
     };
-    let mut block = grower.fit(around(candidate.clone(), 0), cleanest(stretch, &candidate, period), period);
+    let mut block = grower.fit(around(candidate.clone(), 0), cleanest(contig, &candidate, period), period);
     let mut margin = MARGIN;
     loop {
         // The alignment itself would go on through the whole array.
@@ -94,14 +94,14 @@ fn grow(
         let needed = around(block.offsets(), MARGIN / 2);
         if block.len() == 0
             || (room.start <= needed.start && needed.end <= room.end)
-            || margin > stretch.end - stretch.start
+            || margin > contig.end - contig.start
         {
             break;
         }
         margin *= 2;
     }
     // So far only the candidate has voted.
-    let block = grower.polish(around(block.offsets(), 0), block.best_part()).with_matching_flanks(stretch);
+    let block = grower.polish(around(block.offsets(), 0), block.best_part()).with_matching_flanks(contig);
     let (ours, theirs) = (perfect_score(block.len()) - block.fit.counts.score, known.within(block.offsets()));
     let is_clear = theirs - ours >= (MIN_GAIN + perfect_score(block.period())).max(ours)
         && block.len() >= MIN_COPIES * block.period()
@@ -110,10 +110,10 @@ fn grow(
 }
 
 /// Where the most bases in a row match those a period later.
-fn cleanest(stretch: Stretch, offsets: &Range<usize>, period: usize) -> usize {
+fn cleanest(contig: Contig, offsets: &Range<usize>, period: usize) -> usize {
     let (mut best, mut offset) = ((0, offsets.start), offsets.start);
     while offset + period < offsets.end {
-        let matches = stretch.matches_after(offset, period, offsets.end - period - offset);
+        let matches = contig.matches_after(offset, period, offsets.end - period - offset);
         best = best.max((matches, offset));
         offset += matches + 1;
     }
@@ -121,7 +121,7 @@ fn cleanest(stretch: Stretch, offsets: &Range<usize>, period: usize) -> usize {
 }
 
 /// What `blocks`, which are in order, leave of `array`.
-pub fn rest(stretch: Stretch, array: &Array, blocks: &[Array]) -> Vec<Array> {
+pub fn rest(contig: Contig, array: &Array, blocks: &[Array]) -> Vec<Array> {
     let (mut gaps, mut free) = (Vec::new(), array.start);
     for block in blocks {
         gaps.push(free..block.start);
@@ -129,5 +129,5 @@ pub fn rest(stretch: Stretch, array: &Array, blocks: &[Array]) -> Vec<Array> {
     }
     gaps.push(free..array.end());
     gaps.retain(|gap| !gap.is_empty());
-    array.pieces(&gaps).into_iter().map(|piece| piece.best_part().with_matching_flanks(stretch)).collect()
+    array.pieces(&gaps).into_iter().map(|piece| piece.best_part().with_matching_flanks(contig)).collect()
 }

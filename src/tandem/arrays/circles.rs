@@ -15,9 +15,9 @@ use super::{lines_within, territories};
 use crate::extend::Op;
 use crate::run::map_in_order;
 use crate::sequence::{Genome, GenomeBuilder, Site};
+use crate::tandem::contig::Contigs;
 use crate::tandem::motif::least_rotation;
 use crate::tandem::repeat::SCORES;
-use crate::tandem::stretch::Stretches;
 use crate::tandem::{Options, Repeat};
 
 /// How far from the first rotation the turn that is reported may start.
@@ -98,13 +98,13 @@ fn from_first_rotation(genome: &Genome, turn: &Range<usize>) -> (Genome, usize) 
 
 /// At least the arrays that overlap `offsets`.
 fn search_ring(ring: &Genome, offsets: Range<usize>, options: &Options, finder: &mut Finder) -> Vec<Array> {
-    let stretches = Stretches::new(ring, options.longest_unknown_run());
+    let contigs = Contigs::new(ring, options.longest_unknown_run());
     if offsets.len() <= options.chunk {
-        return lines_within(&stretches, &ring.offsets(), finder);
+        return lines_within(&contigs, &ring.offsets(), finder);
     }
-    let territories = territories::overlapping(&stretches, options, &offsets).into_par_iter();
+    let territories = territories::overlapping(&contigs, options, &offsets).into_par_iter();
     let lines = territories
-        .map_init(|| Finder::new(options), |finder, territory| lines_within(&stretches, &territory, finder));
+        .map_init(|| Finder::new(options), |finder, territory| lines_within(&contigs, &territory, finder));
     lines.flatten_iter().collect()
 }
 

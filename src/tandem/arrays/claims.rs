@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::array::{Array, SHORTEST_MONOMER, is_same_period};
 use crate::sequence::WORD;
-use crate::tandem::stretch::Stretch;
+use crate::tandem::contig::Contig;
 
 /// By how many mismatches a longer period must beat an array's own, to rule out luck.
 const LUCK: f32 = 4.0;
@@ -60,7 +60,7 @@ impl Claims {
 
     /// Whether a hit of the window at `period` is no news.
     #[inline(always)]
-    pub fn explain(&self, stretch: Stretch, period: usize) -> bool {
+    pub fn explain(&self, contig: Contig, period: usize) -> bool {
         let Range { start, end } = self.window;
         for claim in &self.claims {
             if is_same_period(period, claim.period) {
@@ -69,7 +69,7 @@ impl Claims {
                 }
             } else if claim.period < period
                 && claim.holds(&self.window)
-                && !claim.is_beaten(stretch, start, period)
+                && !claim.is_beaten(contig, start, period)
             {
                 return true;
             }
@@ -80,12 +80,12 @@ impl Claims {
     /// Whether the unit at `seed` is only more copies of a known array. A window at the array's edge
     /// leads to such seeds, and each would align the whole of it again.
     #[inline(always)]
-    pub fn explain_unit(&self, stretch: Stretch, seed: usize, period: usize) -> bool {
+    pub fn explain_unit(&self, contig: Contig, seed: usize, period: usize) -> bool {
         self.claims.iter().any(|claim| {
             claim.period < period
                 && claim.offsets.start <= seed
                 && seed + period <= claim.offsets.end
-                && !claim.is_beaten(stretch, seed, period)
+                && !claim.is_beaten(contig, seed, period)
         })
     }
 }
@@ -100,13 +100,13 @@ impl Claim {
     /// Two copies of an array differ twice as much as each does from the consensus. Those of a higher
     /// order must halve that.
     #[inline(always)]
-    fn is_beaten(&self, stretch: Stretch, start: usize, period: usize) -> bool {
+    fn is_beaten(&self, contig: Contig, start: usize, period: usize) -> bool {
         let Some(divergence) = self.divergence else { return true };
         let end = start + self.columns_to_beat(period);
-        if end + period > stretch.end {
+        if end + period > contig.end {
             return false;
         }
-        let (bases, mut offset, mut spared) = (stretch.genome.bases(), start, 0.0);
+        let (bases, mut offset, mut spared) = (contig.genome.bases(), start, 0.0);
         while offset < end && spared >= -LUCK {
             let mismatches = bases.word(offset).compare(bases.word(offset + period)).mismatches;
             spared += WORD as f32 * divergence - mismatches.count_ones() as f32;

@@ -9,8 +9,8 @@ use std::ops::Range;
 use super::array::Array;
 use crate::extend::{Counts, Op, Run};
 use crate::sequence::letter_index;
+use crate::tandem::contig::Contig;
 use crate::tandem::repeat::SCORES;
-use crate::tandem::stretch::Stretch;
 
 /// Chance takes no alignment further. A longer tail is a diverged part of the array.
 const LONGEST_TAIL: i64 = 128;
@@ -27,7 +27,7 @@ const COSTS: Range<f64> = 2.0..9.0;
 const COST_PER_BIAS: f64 = 30.0;
 
 /// The offsets of `array` without its tails, if it has any.
-pub fn core(stretch: Stretch, array: &Array) -> Option<Range<usize>> {
+pub fn core(contig: Contig, array: &Array) -> Option<Range<usize>> {
     let (runs, Range { start, end }) = (&array.fit.cigar, array.offsets());
     let tails = |costs: [f64; 2]| [tail(runs.iter(), costs[0]), tail(runs.iter().rev(), costs[1])];
     let without =
@@ -43,7 +43,7 @@ pub fn core(stretch: Stretch, array: &Array) -> Option<Range<usize>> {
         start.min(core.start.saturating_sub(COMPOSITION_BASES))..core.start,
         core.end..end.max(core.end + COMPOSITION_BASES),
     ];
-    let costs = sides.map(|side| (COSTS.start + COST_PER_BIAS * bias(stretch.part(side))).min(COSTS.end));
+    let costs = sides.map(|side| (COSTS.start + COST_PER_BIAS * bias(contig.part(side))).min(COSTS.end));
     Some(without(tails(costs))).filter(|core| !core.is_empty() && core.len() < array.len())
 }
 
@@ -66,9 +66,9 @@ fn tail<'a>(runs: impl Iterator<Item = &'a Run>, cost: f64) -> Counts {
 
 /// The relative entropy of the bases to equal parts, in nats. One more of each keeps a few bases from
 /// seeming biased.
-fn bias(stretch: Stretch) -> f64 {
+fn bias(contig: Contig) -> f64 {
     let (mut letters, mut counts) = (Vec::new(), [1.0; 8]);
-    stretch.genome.append_upper_case(stretch.offsets(), &mut letters);
+    contig.genome.append_upper_case(contig.offsets(), &mut letters);
     letters.iter().for_each(|&letter| counts[letter_index(letter)] += 1.0);
     let counts = b"ACGT".map(|base| counts[letter_index(base)]);
     let total: f64 = counts.iter().sum();

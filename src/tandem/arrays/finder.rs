@@ -8,8 +8,8 @@ use super::grow::Grower;
 use crate::run::chunks;
 use crate::sequence::{WORD, low_bits};
 use crate::simd::Level;
+use crate::tandem::contig::Contig;
 use crate::tandem::scan::levels;
-use crate::tandem::stretch::Stretch;
 use crate::tandem::{Grid, Hits, Options};
 
 /// Anchors scanned at a time, which bounds the hits in memory.
@@ -61,14 +61,14 @@ impl<'a> Finder<'a> {
         }
     }
 
-    /// The arrays within `stretch`, in order. Many of them may tell the same.
-    pub fn find(&mut self, stretch: Stretch) -> Vec<Array> {
+    /// The arrays within `contig`, in order. Many of them may tell the same.
+    pub fn find(&mut self, contig: Contig) -> Vec<Array> {
         let mut arrays = Vec::new();
-        let longest = (stretch.longest_repeat() as f64 / Options::MIN_COPIES) as usize;
+        let longest = (contig.longest_repeat() as f64 / Options::MIN_COPIES) as usize;
         for level in 0..self.grids.partition_point(|grid| grid.periods.start <= longest) {
             Level::best().vectorize(
                 #[inline(always)]
-                || self.find_level(stretch, level, longest, &mut arrays),
+                || self.find_level(contig, level, longest, &mut arrays),
             );
             arrays.sort_by_key(Array::rank);
         }
@@ -77,12 +77,12 @@ impl<'a> Finder<'a> {
 
     /// `arrays` holds those of the earlier levels, in order.
     #[inline(always)]
-    fn find_level(&mut self, stretch: Stretch, level: usize, longest: usize, arrays: &mut Vec<Array>) {
+    fn find_level(&mut self, contig: Contig, level: usize, longest: usize, arrays: &mut Vec<Array>) {
         let Self { options, grids, hits, grower } = self;
-        let (grid, genome) = (&grids[level], stretch.genome);
+        let (grid, genome) = (&grids[level], contig.genome);
         let (mut ahead, mut claims) = (0..arrays.len(), Claims::default());
-        for anchors in chunks(stretch.offsets(), ANCHORS_AT_ONCE * grid.step) {
-            hits.scan(Level::best(), genome.bases(), grid, anchors, stretch.end);
+        for anchors in chunks(contig.offsets(), ANCHORS_AT_ONCE * grid.step) {
+            hits.scan(Level::best(), genome.bases(), grid, anchors, contig.end);
             for (anchor, periods) in hits.by_anchor() {
                 let window = anchor..anchor + grid.width;
                 while !ahead.is_empty() && arrays[ahead.start].start < window.end {
@@ -94,18 +94,18 @@ impl<'a> Finder<'a> {
                     continue;
                 }
                 for period in periods.take_while(|&period| period <= longest) {
-                    if claims.explain(stretch, period) {
+                    if claims.explain(contig, period) {
                         continue;
                     }
                     let Some(seed) =
-                        seed_in(stretch, &window, period, seed_score(period, options.score_to_search_for()))
+                        seed_in(contig, &window, period, seed_score(period, options.score_to_search_for()))
                     else {
                         continue;
                     };
-                    if !options.may_seed_at(genome, seed) || claims.explain_unit(stretch, seed, period) {
+                    if !options.may_seed_at(genome, seed) || claims.explain_unit(contig, seed, period) {
                         continue;
                     }
-                    let growth = grower.grow(stretch, seed, period);
+                    let growth = grower.grow(contig, seed, period);
                     claims.add_explored(growth.explored, period);
                     if let Some(array) = growth.array {
                         claims.add_array(&array);
@@ -119,12 +119,12 @@ impl<'a> Finder<'a> {
 
 /// The middle of the longest run of matches in a window, if the matches around it make a seed.
 #[inline(always)]
-fn seed_in(stretch: Stretch, window: &Range<usize>, period: usize, min_score: i64) -> Option<usize> {
-    let (bases, flank) = (stretch.genome.bases(), (WORD - window.len()) / 2);
+fn seed_in(contig: Contig, window: &Range<usize>, period: usize, min_score: i64) -> Option<usize> {
+    let (bases, flank) = (contig.genome.bases(), (WORD - window.len()) / 2);
     let first = window.start - flank;
     let matches = !bases.word(first).compare(bases.word(first + period)).mismatches
-        & low_bits(stretch.end - first - period)
-        & !low_bits(stretch.start.saturating_sub(first));
+        & low_bits(contig.end - first - period)
+        & !low_bits(contig.start.saturating_sub(first));
     if i64::from(best_gapless_score(matches)) < min_score {
         return None;
     }

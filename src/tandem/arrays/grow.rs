@@ -7,8 +7,8 @@ use super::array::{Array, best_runs};
 use super::unit::{primitive_root, vote};
 use crate::extend::{Counts, Op, Scores};
 use crate::tandem::Options;
+use crate::tandem::contig::Contig;
 use crate::tandem::repeat::{Fit, SCORES};
-use crate::tandem::stretch::Stretch;
 
 /// From this period on two copies are compared first, which is cheaper and turns most seeds down.
 const PAIRED_PERIOD: usize = 8;
@@ -58,58 +58,58 @@ impl<'a> Grower<'a> {
     }
 
     /// The base at `seed` matches the one a period later.
-    pub fn grow(&mut self, stretch: Stretch, seed: usize, period: usize) -> Growth {
+    pub fn grow(&mut self, contig: Contig, seed: usize, period: usize) -> Growth {
         if period >= PAIRED_PERIOD {
-            let (aligned, score) = self.aligner.pair(stretch, seed, period);
+            let (aligned, score) = self.aligner.pair(contig, seed, period);
             if score < PAIR_SCORE || 100 * aligned.len() < PAIR_PERCENT * period {
                 return Growth { explored: aligned.start..aligned.end + period, array: None };
             }
         }
-        let first = self.align_copy(stretch, seed, period);
-        let (first_found, array) = (first.offsets(), self.polish(stretch, first));
+        let first = self.align_copy(contig, seed, period);
+        let (first_found, array) = (first.offsets(), self.polish(contig, first));
         let explored = first_found.start.min(array.start).min(seed)..first_found.end.max(array.end());
         Growth { explored, array: self.is_significant(&array).then_some(array) }
     }
 
     /// As [`Self::grow`], however weak the result.
-    pub fn fit(&mut self, stretch: Stretch, seed: usize, period: usize) -> Array {
-        let first = self.align_copy(stretch, seed, period);
-        self.polish(stretch, first)
+    pub fn fit(&mut self, contig: Contig, seed: usize, period: usize) -> Array {
+        let first = self.align_copy(contig, seed, period);
+        self.polish(contig, first)
     }
 
     /// For copies that align with their consensus, but not with each other. `unit` is one of them, and
     /// lies at `origin`.
-    pub fn grow_diverged(&mut self, stretch: Stretch, origin: usize, unit: &[u8]) -> Option<Array> {
+    pub fn grow_diverged(&mut self, contig: Contig, origin: usize, unit: &[u8]) -> Option<Array> {
         let reach = VOTING_COPIES * unit.len();
         let (near, mut unit) =
-            (stretch.part(origin.saturating_sub(reach)..origin + reach), primitive_root(unit.to_vec()));
+            (contig.part(origin.saturating_sub(reach)..origin + reach), primitive_root(unit.to_vec()));
         let lenient = self.lenient.get_or_insert_with(|| UnitAligner::new(LENIENT));
         let Wrapped { start, phase, cigar } = lenient.wrap(near, origin, &unit, i32::MAX.into());
         let voters = Array::new(start, cigar, unit.clone(), phase);
         let first = (unit.len() - phase) % unit.len();
         unit = vote(&voters.fit, self.letters(near, voters.offsets()), first, usize::MAX).unwrap_or(unit);
-        let first = best_part(self.aligner.wrap(stretch, origin, &unit, i32::MAX.into()), unit);
-        Some(self.polish(stretch, first)).filter(|array| self.is_significant(array))
+        let first = best_part(self.aligner.wrap(contig, origin, &unit, i32::MAX.into()), unit);
+        Some(self.polish(contig, first)).filter(|array| self.is_significant(array))
     }
 
-    /// Aligns with the same consensus in another stretch, which holds the array.
-    pub fn realign(&mut self, stretch: Stretch, array: &Array) -> Option<Array> {
+    /// Aligns with the same consensus in another contig, which holds the array.
+    pub fn realign(&mut self, contig: Contig, array: &Array) -> Option<Array> {
         let ((origin, column), mut unit) = (origin_of(array)?, array.fit.consensus.clone());
         unit.rotate_left(column);
-        Some(best_part(self.aligner.wrap(stretch, origin, &unit, array.fit.counts.score), unit))
+        Some(best_part(self.aligner.wrap(contig, origin, &unit, array.fit.counts.score), unit))
     }
 
     /// Takes the copy at `seed` for the unit.
-    fn align_copy(&mut self, stretch: Stretch, seed: usize, period: usize) -> Array {
-        let copy = self.letters(stretch, seed..seed + period).iter();
+    fn align_copy(&mut self, contig: Contig, seed: usize, period: usize) -> Array {
+        let copy = self.letters(contig, seed..seed + period).iter();
         let unit = primitive_root(copy.map(|&letter| if letter == b'N' { b'A' } else { letter }).collect());
-        best_part(self.aligner.wrap(stretch, seed, &unit, 0), unit)
+        best_part(self.aligner.wrap(contig, seed, &unit, 0), unit)
     }
 
     /// Lets the copies vote on the unit and aligns again, while that helps.
-    pub fn polish(&mut self, stretch: Stretch, mut array: Array) -> Array {
+    pub fn polish(&mut self, contig: Contig, mut array: Array) -> Array {
         for _ in 1..MAX_ROUNDS {
-            match self.refit(stretch, &array) {
+            match self.refit(contig, &array) {
                 // A weak array may gain diverged copies, and with them fall short of the strict score.
                 Some(better)
                     if better.evidence() > array.evidence()
@@ -124,15 +124,15 @@ impl<'a> Grower<'a> {
     }
 
     /// Aligns with the consensus of the copies, if that is a new unit.
-    fn refit(&mut self, stretch: Stretch, array: &Array) -> Option<Array> {
+    fn refit(&mut self, contig: Contig, array: &Array) -> Option<Array> {
         let counts = array.fit.counts;
         // It takes two copies to outvote the unit.
         if counts.edits() < 2 || counts.target_bases as usize <= 2 * array.period() {
             return None;
         }
         let ((origin, column), longest) = (origin_of(array)?, self.options.longest_period());
-        let unit = vote(&array.fit, self.letters(stretch, array.offsets()), column, longest)?;
-        Some(best_part(self.aligner.wrap(stretch, origin, &unit, counts.score), unit))
+        let unit = vote(&array.fit, self.letters(contig, array.offsets()), column, longest)?;
+        Some(best_part(self.aligner.wrap(contig, origin, &unit, counts.score), unit))
     }
 
     pub fn is_significant(&self, array: &Array) -> bool {
@@ -144,9 +144,9 @@ impl<'a> Grower<'a> {
                 || best_runs(cigar, |run| STRICT.of(run)).1 >= min_score)
     }
 
-    fn letters(&mut self, stretch: Stretch, offsets: Range<usize>) -> &[u8] {
+    fn letters(&mut self, contig: Contig, offsets: Range<usize>) -> &[u8] {
         self.letters.clear();
-        stretch.genome.append_upper_case(offsets, &mut self.letters);
+        contig.genome.append_upper_case(offsets, &mut self.letters);
         &self.letters
     }
 }

@@ -1,4 +1,4 @@
-//! From a stretch to the lines that are reported for it.
+//! From a contig to the lines that are reported for it.
 
 use std::cmp::Reverse;
 
@@ -8,7 +8,7 @@ use super::finder::Finder;
 use super::grow::Grower;
 use super::{ends, orders, parts, select, tracts};
 use crate::tandem::Options;
-use crate::tandem::stretch::Stretch;
+use crate::tandem::contig::Contig;
 
 /// Why a line is reported. Of two that tell the same, the earlier kind stays.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -19,19 +19,19 @@ enum Kind {
 }
 
 /// In order. All have the minimum identity; the other limits are left to the caller.
-pub fn find(stretch: Stretch, finder: &mut Finder) -> Vec<Array> {
-    let mut arrays = finder.find(stretch);
+pub fn find(contig: Contig, finder: &mut Finder) -> Vec<Array> {
+    let mut arrays = finder.find(contig);
     let Finder { options, grower, hits, .. } = finder;
-    orders::complete(stretch, &mut arrays, options, grower);
+    orders::complete(contig, &mut arrays, options, grower);
     let mut arrays: Vec<Array> =
-        arrays.into_iter().filter_map(|array| trimmed(stretch, array, options, grower)).collect();
+        arrays.into_iter().filter_map(|array| trimmed(contig, array, options, grower)).collect();
     arrays.sort_by_key(Array::rank);
 
     let mut lines = Vec::new();
     for array in select::distinct(arrays) {
-        let Blocks { arrays: mut pieces, is_compound } = blocks::find(stretch, &array, options, grower);
+        let Blocks { arrays: mut pieces, is_compound } = blocks::find(contig, &array, options, grower);
         if is_compound {
-            pieces.extend(blocks::rest(stretch, &array, &pieces));
+            pieces.extend(blocks::rest(contig, &array, &pieces));
         }
         if array.has_identity(options) {
             lines.push((array, Kind::Whole));
@@ -46,16 +46,16 @@ pub fn find(stretch: Stretch, finder: &mut Finder) -> Vec<Array> {
             );
         }
     }
-    lines.extend(tracts::find(stretch, options, hits).into_iter().map(|tract| (tract, Kind::Tract)));
+    lines.extend(tracts::find(contig, options, hits).into_iter().map(|tract| (tract, Kind::Tract)));
     without_redundant(lines)
 }
 
 /// Without its tails, unless they are blocks. Nothing, if a microsatellite is none without them.
-fn trimmed(stretch: Stretch, array: Array, options: &Options, grower: &mut Grower) -> Option<Array> {
-    let Some(core) = ends::core(stretch, &array) else { return Some(array) };
-    let blocks = blocks::find(stretch, &array, options, grower).arrays;
+fn trimmed(contig: Contig, array: Array, options: &Options, grower: &mut Grower) -> Option<Array> {
+    let Some(core) = ends::core(contig, &array) else { return Some(array) };
+    let blocks = blocks::find(contig, &array, options, grower).arrays;
     let kept = blocks.iter().fold(core, |kept, block| kept.start.min(block.start)..kept.end.max(block.end()));
-    let trimmed = Some(array.between(kept).best_part().with_matching_flanks(stretch))
+    let trimmed = Some(array.between(kept).best_part().with_matching_flanks(contig))
         .filter(|trimmed| grower.is_significant(trimmed));
     trimmed.or((array.period() > Options::MICROSATELLITE_PERIOD).then_some(array))
 }

@@ -8,12 +8,12 @@ use std::ops::Range;
 use super::array::Array;
 use crate::extend::Op;
 use crate::sequence::{WORD, low_bits};
+use crate::tandem::contig::Contig;
 use crate::tandem::perfect_score;
 use crate::tandem::repeat::SCORES;
-use crate::tandem::stretch::Stretch;
 
 /// Bases whose errors are counted together.
-const CELL: usize = 8;
+const BIN: usize = 8;
 
 /// A block is sought where the array's errors, less so many for each mismatch between copies, add up
 /// to more than three. Noise then adds up to less than nothing.
@@ -38,7 +38,7 @@ impl Losses {
         let mut losses = Self {
             start: array.start,
             losses: vec![0; array.len()],
-            errors: vec![0; array.len().div_ceil(CELL)],
+            errors: vec![0; array.len().div_ceil(BIN)],
         };
         losses.add(array);
         losses
@@ -53,7 +53,7 @@ impl Losses {
             ..block.end().saturating_sub(self.start).min(self.losses.len())
         {
             self.losses[index] = 0;
-            self.errors[index / CELL] &= !(1 << (index % CELL));
+            self.errors[index / BIN] &= !(1 << (index % BIN));
         }
         self.add(block);
     }
@@ -70,7 +70,7 @@ impl Losses {
                 {
                     let Some(loss) = self.losses.get_mut(index) else { break };
                     *loss = loss.saturating_add(each.try_into().unwrap_or(u16::MAX));
-                    self.errors[index / CELL] |= 1 << (index % CELL);
+                    self.errors[index / BIN] |= 1 << (index % BIN);
                 }
             }
             offset += bases;
@@ -101,27 +101,25 @@ impl Losses {
     }
 
     /// The stretches that are more like themselves a period later than like the consensus.
-    pub fn candidates(&self, stretch: Stretch, period: usize, offsets: Range<usize>) -> Vec<Range<usize>> {
-        let skipped = (offsets.start - self.start).div_ceil(CELL).min(self.errors.len());
+    pub fn candidates(&self, contig: Contig, period: usize, offsets: Range<usize>) -> Vec<Range<usize>> {
+        let skipped = (offsets.start - self.start).div_ceil(BIN).min(self.errors.len());
         let (bases, start, end) =
-            (stretch.genome.bases(), self.start + skipped * CELL, offsets.end.saturating_sub(period));
+            (contig.genome.bases(), self.start + skipped * BIN, offsets.end.saturating_sub(period));
         let (mut candidates, mut found, mut excess, mut most) = (Vec::new(), start..start, 0, 0);
-        for (first, errors) in (start..end).step_by(WORD).zip(self.errors[skipped..].chunks(WORD / CELL)) {
+        for (first, errors) in (start..end).step_by(WORD).zip(self.errors[skipped..].chunks(WORD / BIN)) {
             let mismatches =
                 bases.word(first).compare(bases.word(first + period)).mismatches & low_bits(end - first);
-            for ((cell, errors), mismatches) in
-                (first..end).step_by(CELL).zip(errors).zip(mismatches.to_le_bytes())
+            for ((bin, errors), mismatches) in
+                (first..end).step_by(BIN).zip(errors).zip(mismatches.to_le_bytes())
             {
                 excess += ERROR_WEIGHT * errors.count_ones() as i32
                     - MISMATCH_WEIGHT * mismatches.count_ones() as i32;
                 if excess > most {
-                    (most, found.end) = (excess, end.min(cell + CELL) + period);
-                } else if excess <= 0
-                    || excess < most - MIN_EXCESS
-                    || cell > found.end + LONGEST_LULL + period
+                    (most, found.end) = (excess, end.min(bin + BIN) + period);
+                } else if excess <= 0 || excess < most - MIN_EXCESS || bin > found.end + LONGEST_LULL + period
                 {
                     candidates.extend((most >= MIN_EXCESS).then(|| found.clone()));
-                    (found.start, excess, most) = (cell + CELL, 0, 0);
+                    (found.start, excess, most) = (bin + BIN, 0, 0);
                 }
             }
         }

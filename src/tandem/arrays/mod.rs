@@ -24,38 +24,38 @@ mod parts;
 mod recurrence;
 mod select;
 mod spacing;
-mod tape;
 mod territories;
 #[cfg(test)]
 mod tests;
 mod tracts;
 mod unit;
+mod wraparound;
 
 use std::ops::Range;
 
 use anyhow::Result;
 
-use super::stretch::{Stretch, Stretches};
+use super::contig::{Contig, Contigs};
 use super::{Options, Repeat};
 use crate::run::map_in_order;
 use array::Array;
 use finder::Finder;
 
 pub fn search(
-    stretches: &Stretches,
+    contigs: &Contigs,
     options: &Options,
     starts: Range<usize>,
     mut consume: impl FnMut(&Range<usize>, Vec<Repeat>) -> Result<()> + Send,
 ) -> Result<()> {
-    if stretches.genome.is_unrolled() {
-        return circles::search(stretches.genome, options, starts, consume);
+    if contigs.genome.is_unrolled() {
+        return circles::search(contigs.genome, options, starts, consume);
     }
     let wanted = |territory: &Range<usize>| territory.start.max(starts.start)..territory.end.min(starts.end);
     map_in_order(
-        &territories::overlapping(stretches, options, &starts),
+        &territories::overlapping(contigs, options, &starts),
         || Finder::new(options),
         |finder, territory| {
-            let arrays = lines_within(stretches, territory, finder).into_iter().map(Repeat::from);
+            let arrays = lines_within(contigs, territory, finder).into_iter().map(Repeat::from);
             arrays
                 .filter(|array| wanted(territory).contains(&array.offsets.start) && options.admits(array))
                 .collect()
@@ -65,7 +65,7 @@ pub fn search(
 }
 
 /// In order.
-fn lines_within(stretches: &Stretches, territory: &Range<usize>, finder: &mut Finder) -> Vec<Array> {
-    let within = stretches.within(territory).map(|(_, bounds)| Stretch::new(stretches.genome, bounds));
-    within.flat_map(|stretch| lines::find(stretch, finder)).collect()
+fn lines_within(contigs: &Contigs, territory: &Range<usize>, finder: &mut Finder) -> Vec<Array> {
+    let within = contigs.within(territory).map(|(_, bounds)| Contig::new(contigs.genome, bounds));
+    within.flat_map(|contig| lines::find(contig, finder)).collect()
 }

@@ -11,7 +11,7 @@ use super::grow::Grower;
 use super::recurrence;
 use super::spacing::{self, Peak};
 use crate::tandem::Options;
-use crate::tandem::stretch::Stretch;
+use crate::tandem::contig::Contig;
 
 /// A *satellite* is made of arrays of this length or more, with gaps of at most so many bases.
 const SHORTEST_PIECE: usize = 300;
@@ -33,20 +33,20 @@ const MONOMER_SHARE: f64 = 0.025;
 type Tried = Vec<(Range<usize>, usize)>;
 
 /// Adds to `arrays`, which are in order and stay so.
-pub fn complete(stretch: Stretch, arrays: &mut Vec<Array>, options: &Options, grower: &mut Grower) {
+pub fn complete(contig: Contig, arrays: &mut Vec<Array>, options: &Options, grower: &mut Grower) {
     let (mut added, unseen) =
-        (Vec::new(), recurrence::find(stretch, options.max_period + 1..options.max_unit + 1));
+        (Vec::new(), recurrence::find(contig, options.max_period + 1..options.max_unit + 1));
     for satellite in satellites(arrays, unseen) {
         let from = |offset: usize| arrays.partition_point(|array| array.start < offset);
         let pieces = &arrays[from(satellite.start)..from(satellite.end)];
         let pieces: Vec<&Array> = pieces.iter().filter(|array| array.len() >= SHORTEST_PIECE).collect();
         let mut tried: Tried = pieces.iter().map(|array| (array.offsets(), array.period())).collect();
-        let mut units = units(stretch, satellite, &mut tried.clone(), options, grower);
+        let mut units = units(contig, satellite, &mut tried.clone(), options, grower);
         let mut monomers = Vec::new();
         for array in
             units.iter().chain(pieces.iter().copied()).filter(|array| array.len() >= SHORTEST_SATELLITE)
         {
-            monomers.extend(monomer(stretch, array, &mut tried, grower));
+            monomers.extend(monomer(contig, array, &mut tried, grower));
         }
         // Without monomers a long unit is an ordinary duplication, and its period is over the limit.
         units.retain(|unit| {
@@ -74,7 +74,7 @@ fn satellites(arrays: &[Array], mut pieces: Vec<Range<usize>>) -> Vec<Range<usiz
 }
 
 fn units(
-    stretch: Stretch,
+    contig: Contig,
     satellite: Range<usize>,
     tried: &mut Tried,
     options: &Options,
@@ -86,16 +86,16 @@ fn units(
         .step_by(window / 2)
     {
         letters.clear();
-        stretch.genome.append_upper_case(start..satellite.end.min(start + window), &mut letters);
-        let room = (letters.len().min(stretch.longest_repeat()) as f64 / Options::MIN_COPIES) as usize;
+        contig.genome.append_upper_case(start..satellite.end.min(start + window), &mut letters);
+        let room = (letters.len().min(contig.longest_repeat()) as f64 / Options::MIN_COPIES) as usize;
         let peaks = spacing::peaks(&letters, UNIT_WORD, room.min(options.longest_period()));
         for peak in peaks.iter().filter(|peak| 2.0 * peak.share >= peaks[peaks.len() - 1].share) {
             let (seed, period) = (start + peak.index, peak.distance);
             let is_tried = tried
                 .iter()
                 .any(|(offsets, other)| is_same_period(*other, period) && offsets.contains(&seed));
-            if !is_tried && period >= 2 * SHORTEST_MONOMER && options.may_seed_at(stretch.genome, seed) {
-                let growth = grower.grow(stretch, seed, period);
+            if !is_tried && period >= 2 * SHORTEST_MONOMER && options.may_seed_at(contig.genome, seed) {
+                let growth = grower.grow(contig, seed, period);
                 tried.push((growth.explored, period));
                 units.extend(growth.array.filter(|unit| unit.period() <= options.longest_period()));
             }
@@ -105,7 +105,7 @@ fn units(
 }
 
 /// An array of the shortest period within the unit of `array`, unless one is known.
-fn monomer(stretch: Stretch, array: &Array, tried: &mut Tried, grower: &mut Grower) -> Option<Array> {
+fn monomer(contig: Contig, array: &Array, tried: &mut Tried, grower: &mut Grower) -> Option<Array> {
     let unit = &array.fit.consensus;
     let longest = Some(unit.len() / 2 + unit.len() / 32).filter(|&longest| longest >= SHORTEST_MONOMER)?;
     for Peak { distance, index, share } in spacing::peaks(unit, MONOMER_WORD, longest) {
@@ -118,7 +118,7 @@ fn monomer(stretch: Stretch, array: &Array, tried: &mut Tried, grower: &mut Grow
         }
         if distance >= SHORTEST_MONOMER && share >= MONOMER_SHARE {
             let monomer =
-                grower.grow_diverged(stretch, array.offset_of_column(index), &unit[index..index + distance]);
+                grower.grow_diverged(contig, array.offset_of_column(index), &unit[index..index + distance]);
             // One that stays within a unit is a repeat nested in it.
             if let Some(monomer) = monomer.filter(|monomer| monomer.len() > unit.len()) {
                 tried.push((monomer.offsets(), monomer.period()));

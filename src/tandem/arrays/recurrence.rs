@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use crate::sequence::{WORD, low_bits};
-use crate::tandem::stretch::Stretch;
+use crate::tandem::contig::Contig;
 
 const WORD_LENGTH: usize = 16;
 
@@ -29,8 +29,8 @@ struct Chain {
 }
 
 /// Stretches that may have two and a half copies or more, of one of `periods`. They come in no order.
-pub fn find(stretch: Stretch, periods: Range<usize>) -> Vec<Range<usize>> {
-    if periods.is_empty() || stretch.offsets().len() < 2 * periods.start {
+pub fn find(contig: Contig, periods: Range<usize>) -> Vec<Range<usize>> {
+    if periods.is_empty() || contig.offsets().len() < 2 * periods.start {
         return Vec::new();
     }
     let (mut last_seen, mut chains, mut found) =
@@ -40,11 +40,11 @@ pub fn find(stretch: Stretch, periods: Range<usize>) -> Vec<Range<usize>> {
             found.push(offsets.start - distance..offsets.end);
         }
     };
-    for_each_sampled_word(stretch, |offset, word| {
+    for_each_sampled_word(contig, |offset, word| {
         let slot = (word.wrapping_mul(0x9e37_79b1) >> (u32::BITS - TABLE_BITS)) as usize;
         let (earlier_word, earlier) = std::mem::replace(&mut last_seen[slot], (word, offset));
         let distance = offset - earlier;
-        if earlier_word != word || earlier < stretch.start || !periods.contains(&distance) {
+        if earlier_word != word || earlier < contig.start || !periods.contains(&distance) {
             return;
         }
         chains.extract_if(.., |chain| chain.offsets.end + 2 * chain.distance < offset).for_each(&mut close);
@@ -63,10 +63,10 @@ pub fn find(stretch: Stretch, periods: Range<usize>) -> Vec<Range<usize>> {
 
 /// One word in 32, chosen by five parities of its bits, so that a copy has the same ones.
 #[inline(always)]
-fn for_each_sampled_word(stretch: Stretch, mut visit: impl FnMut(usize, u32)) {
-    let (step, end) = (WORD - WORD_LENGTH, stretch.end.saturating_sub(WORD_LENGTH));
-    for first in (stretch.start..end).step_by(step) {
-        let text = stretch.genome.bases().word(first);
+fn for_each_sampled_word(contig: Contig, mut visit: impl FnMut(usize, u32)) {
+    let (step, end) = (WORD - WORD_LENGTH, contig.end.saturating_sub(WORD_LENGTH));
+    for first in (contig.start..end).step_by(step) {
+        let text = contig.genome.bases().word(first);
         let parity = text.pyrimidine ^ text.strong >> 3 ^ text.pyrimidine >> 7;
         let mut sampled = parity
             & !parity >> 1

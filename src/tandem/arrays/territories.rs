@@ -12,7 +12,7 @@ use super::Array;
 use super::finder::Finder;
 use crate::run::chunks;
 use crate::tandem::Options;
-use crate::tandem::stretch::{Stretch, Stretches};
+use crate::tandem::contig::{Contig, Contigs};
 
 /// Arrays that end this near a place rule out a cut there, as they might have gone on.
 const CUT_CLEARANCE: usize = 100;
@@ -25,11 +25,11 @@ const REACH_BASES: usize = 1000;
 const REACH_PER_CHUNK: usize = 1 << 15;
 
 /// The territories that overlap `starts`. Each chunk of the input has a cut near its start, or none.
-pub fn overlapping(stretches: &Stretches, options: &Options, starts: &Range<usize>) -> Vec<Range<usize>> {
-    let all = stretches.genome.offsets();
+pub fn overlapping(contigs: &Contigs, options: &Options, starts: &Range<usize>) -> Vec<Range<usize>> {
+    let all = contigs.genome.offsets();
     let reach = REACH_COPIES * options.max_period + REACH_BASES;
     let chunks = chunks(all.clone(), options.chunk * reach.div_ceil(REACH_PER_CHUNK));
-    let cut = |finder: &mut Finder, chunk: &Range<usize>| cut_in(stretches, finder, chunk, reach);
+    let cut = |finder: &mut Finder, chunk: &Range<usize>| cut_in(contigs, finder, chunk, reach);
 
     let first = chunks.partition_point(|chunk| chunk.end <= starts.start);
     let last = chunks.partition_point(|chunk| chunk.start < starts.end);
@@ -48,19 +48,19 @@ pub fn overlapping(stretches: &Stretches, options: &Options, starts: &Range<usiz
 
 /// A record's end or a gap if one is at hand, or else the first place within `reach` of the start of
 /// `chunk` that no array crosses.
-fn cut_in(stretches: &Stretches, finder: &mut Finder, chunk: &Range<usize>, reach: usize) -> Option<usize> {
+fn cut_in(contigs: &Contigs, finder: &mut Finder, chunk: &Range<usize>, reach: usize) -> Option<usize> {
     let places = chunk.start..chunk.end.min(chunk.start + reach);
-    let stretch = match stretches.within(&places).next() {
-        Some((stretch, _)) if stretch.start < places.start => stretch,
+    let contig = match contigs.within(&places).next() {
+        Some((contig, _)) if contig.start < places.start => contig,
         _ => return Some(places.start),
     };
-    if stretch.end < chunk.end {
-        return Some(stretch.end);
+    if contig.end < chunk.end {
+        return Some(contig.end);
     }
     let surroundings =
-        stretch.start.max(places.start.saturating_sub(reach))..stretch.end.min(places.end + reach);
+        contig.start.max(places.start.saturating_sub(reach))..contig.end.min(places.end + reach);
     let mut place = places.start;
-    for offsets in finder.find(Stretch::new(stretches.genome, surroundings)).iter().map(Array::offsets) {
+    for offsets in finder.find(Contig::new(contigs.genome, surroundings)).iter().map(Array::offsets) {
         if offsets.start < place + CUT_CLEARANCE {
             place = place.max(offsets.end + CUT_CLEARANCE);
         }

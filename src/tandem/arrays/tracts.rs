@@ -4,7 +4,7 @@ use super::array::Array;
 use super::unit::primitive_root;
 use crate::extend::{Cigar, Op};
 use crate::simd::Level;
-use crate::tandem::stretch::Stretch;
+use crate::tandem::contig::Contig;
 use crate::tandem::{Grid, Hits, Options};
 
 /// What the default score asks of any array.
@@ -15,19 +15,19 @@ const WINDOW: usize = 12;
 const STEP: usize = SHORTEST_TRACT - Options::MICROSATELLITE_PERIOD - WINDOW + 1;
 
 /// All of them, by start but for overlaps.
-pub fn find(stretch: Stretch, options: &Options, hits: &mut Hits) -> Vec<Array> {
+pub fn find(contig: Contig, options: &Options, hits: &mut Hits) -> Vec<Array> {
     let periods = 1..options.max_period.min(Options::MICROSATELLITE_PERIOD) + 1;
-    let (genome, grid) = (stretch.genome, Grid { periods, step: STEP, width: WINDOW, max_mismatches: 0 });
-    hits.scan(Level::best(), genome.bases(), &grid, stretch.offsets(), stretch.end);
+    let (genome, grid) = (contig.genome, Grid { periods, step: STEP, width: WINDOW, max_mismatches: 0 });
+    hits.scan(Level::best(), genome.bases(), &grid, contig.offsets(), contig.end);
     let (mut tracts, mut seen_to) = (Vec::new(), [0; Options::MICROSATELLITE_PERIOD + 1]);
     for (anchor, periods) in hits.by_anchor() {
         for period in periods {
             if anchor < seen_to[period] {
                 continue;
             }
-            seen_to[period] = anchor + stretch.matches_after(anchor, period, usize::MAX);
+            seen_to[period] = anchor + contig.matches_after(anchor, period, usize::MAX);
             let (start, end) =
-                (anchor - stretch.matches_before(anchor, period, usize::MAX), seen_to[period] + period);
+                (anchor - contig.matches_before(anchor, period, usize::MAX), seen_to[period] + period);
             if end - start < SHORTEST_TRACT
                 || (options.skip_lowercase
                     && genome.lowercase().within(start..end).any(|run| run == (start..end)))

@@ -12,13 +12,13 @@ use crate::tandem::{Hits, Repeat};
 
 /// Makes the repeats of `task`, which are those of `repeats` from `first` on, those of its circle.
 pub fn close(task: &Task, hits: &mut Hits, repeats: &mut Vec<Repeat>, first: usize) {
-    let turn = task.stretch.genome.middle_turn_around(task.starts.start);
+    let turn = task.contig.genome.middle_turn_around(task.starts.start);
     find_endless(task, hits, repeats);
     let goes_round = |repeat: &Repeat| repeat.offsets.len() >= turn.len();
     let options = task.options;
     if options.model.has_error_limit() && repeats[first..].iter().any(goes_round) {
-        let starts = turn.start.max(task.stretch.start)..turn.end.min(task.stretch.end);
-        let (whole, mut all) = (Task { stretch: task.stretch, options, starts }, Vec::new());
+        let starts = turn.start.max(task.contig.start)..turn.end.min(task.contig.end);
+        let (whole, mut all) = (Task { contig: task.contig, options, starts }, Vec::new());
         find(&whole, hits, &mut all);
         find_endless(&whole, hits, &mut all);
         all.retain(|repeat| goes_round(repeat) && repeat.period >= options.min_period);
@@ -30,18 +30,17 @@ pub fn close(task: &Task, hits: &mut Hits, repeats: &mut Vec<Repeat>, first: usi
 
 /// Appends the repeats that go round and round, if the task holds the origin of its circle.
 fn find_endless(task: &Task, hits: &mut Hits, repeats: &mut Vec<Repeat>) {
-    let Task { stretch, options, .. } = *task;
-    let turn = stretch.genome.middle_turn_around(task.starts.start);
-    if task.starts.start != turn.start || stretch.offsets() != stretch.genome.record_around(turn.start) {
+    let Task { contig, options, .. } = *task;
+    let turn = contig.genome.middle_turn_around(task.starts.start);
+    if task.starts.start != turn.start || contig.offsets() != contig.genome.record_around(turn.start) {
         return;
     }
     // In the unrolled record they start with its first uniform column.
-    let first =
-        Task { starts: stretch.start..turn.start.min(stretch.start + options.max_errors + 1), ..*task };
+    let first = Task { starts: contig.start..turn.start.min(contig.start + options.max_errors + 1), ..*task };
     let mut found = super::with_long_periods(std::iter::once(first.clone()));
     find(&first, hits, &mut found);
     found.retain(|repeat| is_endless(repeat, turn.len(), options.max_errors));
-    repeats.extend(found.into_iter().map(|repeat| Repeat { offsets: turn.start..stretch.end, ..repeat }));
+    repeats.extend(found.into_iter().map(|repeat| Repeat { offsets: turn.start..contig.end, ..repeat }));
 }
 
 fn is_endless(repeat: &Repeat, turn: usize, max_errors: usize) -> bool {

@@ -15,9 +15,9 @@ use std::ops::Range;
 
 use super::{Task, grid_without_gaps};
 use crate::simd::Level;
+use crate::tandem::contig::Contig;
 use crate::tandem::repeat::Shape;
 use crate::tandem::scan::levels;
-use crate::tandem::stretch::Stretch;
 use crate::tandem::{Hits, Repeat};
 
 /// Trying so many starts is quicker than extending leftwards to rule some out.
@@ -96,7 +96,7 @@ struct ErrorColumn {
 /// Visits the starts of one period from left to right. It keeps the errors ahead of the current
 /// start, so that the mismatches of a long repeat are walked once and not once for each start.
 struct Sweep<'a> {
-    stretch: Stretch<'a>,
+    contig: Contig<'a>,
     period: usize,
     budget: usize,
     errors: Vec<ErrorColumn>,
@@ -108,7 +108,7 @@ impl<'a> Sweep<'a> {
     fn new(task: &Task<'a>, period: u32) -> Self {
         let period = period as usize;
         let budget = task.options.error_budget(period).min(period - 1);
-        Self { stretch: task.stretch, period, budget, errors: Vec::new(), frontier: 0 }
+        Self { contig: task.contig, period, budget, errors: Vec::new(), frontier: 0 }
     }
 
     /// Finds the repeats that start in `starts` and have `anchor` in their first copy.
@@ -121,7 +121,7 @@ impl<'a> Sweep<'a> {
         for _ in 0..=self.budget {
             if first > starts.start {
                 first -= 1;
-                first -= self.stretch.matches_before(first, self.period, first - starts.start);
+                first -= self.contig.matches_before(first, self.period, first - starts.start);
             }
         }
         self.find_in(first..starts.end, maximal);
@@ -130,13 +130,13 @@ impl<'a> Sweep<'a> {
     /// Finds the repeats that start before `offset` and go on for two periods after it. Only they
     /// can include a repeat of a longer period that starts from `offset` on.
     fn find_reaching(&mut self, offset: usize, maximal: &mut Vec<Maximal>) {
-        if offset + 2 * self.period > self.stretch.end {
+        if offset + 2 * self.period > self.contig.end {
             return;
         }
         let (mut first, mut columns) = (offset + self.period, Vec::new());
         loop {
-            first -= self.stretch.matches_before(first, self.period, usize::MAX);
-            if first == self.stretch.start {
+            first -= self.contig.matches_before(first, self.period, usize::MAX);
+            if first == self.contig.start {
                 break;
             }
             let column = (first - 1) % self.period;
@@ -153,17 +153,17 @@ impl<'a> Sweep<'a> {
 
     #[inline(always)]
     fn find_in(&mut self, Range { mut start, end }: Range<usize>, maximal: &mut Vec<Maximal>) {
-        let end = end.min((self.stretch.end + 1).saturating_sub(2 * self.period));
+        let end = end.min((self.contig.end + 1).saturating_sub(2 * self.period));
         let lookback = self.budget + 1;
         while start < end {
-            if self.stretch.fewest_mismatches(start, self.period) > self.budget {
+            if self.contig.fewest_mismatches(start, self.period) > self.budget {
                 start += 1;
                 continue;
             }
             // After more matches than errors, one of them would extend the repeat in a uniform column.
-            if start >= self.stretch.start + lookback {
+            if start >= self.contig.start + lookback {
                 let matches =
-                    self.stretch.matches_after(start - lookback, self.period, end - start + lookback);
+                    self.contig.matches_after(start - lookback, self.period, end - start + lookback);
                 if matches >= lookback {
                     start += matches - self.budget;
                     continue;
@@ -193,9 +193,9 @@ impl<'a> Sweep<'a> {
             return None;
         }
         let errors = self.errors.iter().filter(remains).count();
-        let outside = (self.stretch.start..start).rev().filter(|&offset| !is_error(offset));
+        let outside = (self.contig.start..start).rev().filter(|&offset| !is_error(offset));
         let mut affordable = outside.take(self.budget - errors + 1);
-        let is_maximal = affordable.all(|offset| self.stretch.matches_after(offset, period, 1) == 0);
+        let is_maximal = affordable.all(|offset| self.contig.matches_after(offset, period, 1) == 0);
         is_maximal.then_some(Maximal {
             start,
             end,
@@ -211,10 +211,10 @@ impl<'a> Sweep<'a> {
         self.errors.retain(|error| error.last_mismatch >= start);
         self.frontier = self.frontier.max(start);
         loop {
-            self.frontier += self.stretch.matches_after(self.frontier, self.period, usize::MAX);
+            self.frontier += self.contig.matches_after(self.frontier, self.period, usize::MAX);
             let (mismatch, column) = (self.frontier, self.frontier % self.period);
-            if mismatch + self.period == self.stretch.end {
-                return self.stretch.end;
+            if mismatch + self.period == self.contig.end {
+                return self.contig.end;
             }
             if let Some(error) = self.errors.iter_mut().find(|error| error.column == column) {
                 (error.previous_mismatch, error.last_mismatch) = (error.last_mismatch, mismatch);

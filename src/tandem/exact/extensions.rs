@@ -6,13 +6,13 @@
 
 use rustc_hash::FxHashMap;
 
-use crate::tandem::stretch::Stretch;
+use crate::tandem::contig::Contig;
 
 /// A shorter extension costs less to repeat than to remember.
 const LONG: usize = 256;
 
 pub struct Extensions<'a> {
-    stretch: Stretch<'a>,
+    contig: Contig<'a>,
     anchor: usize,
     /// Of every extension.
     limit: usize,
@@ -26,41 +26,40 @@ pub struct Extensions<'a> {
 
 impl<'a> Extensions<'a> {
     #[inline(always)]
-    pub fn new(stretch: Stretch<'a>, anchor: usize, limit: usize) -> Self {
+    pub fn new(contig: Contig<'a>, anchor: usize, limit: usize) -> Self {
         let (own_before, own_after) = Default::default();
-        Self { stretch, anchor, limit, last_before: (0, 0), last_after: (0, 0), own_before, own_after }
+        Self { contig, anchor, limit, last_before: (0, 0), last_after: (0, 0), own_before, own_after }
     }
 
-    /// As [`Stretch::matches_after`].
+    /// As [`Contig::matches_after`].
     #[inline(always)]
     pub fn after(&mut self, shift: usize) -> usize {
-        let Self { stretch, anchor, limit, last_after: (last_shift, last_length), .. } = *self;
+        let Self { contig, anchor, limit, last_after: (last_shift, last_length), .. } = *self;
         let (step, mut length) = (shift - last_shift, 0);
         if last_length >= step + LONG {
-            let own =
-                self.own_after.entry(step).or_insert_with(|| stretch.matches_after(anchor, step, limit));
+            let own = self.own_after.entry(step).or_insert_with(|| contig.matches_after(anchor, step, limit));
             length = (*own).min(last_length - step);
         }
-        length += stretch.matches_after(anchor + length, shift, limit - length);
+        length += contig.matches_after(anchor + length, shift, limit - length);
         if length >= LONG {
             self.last_after = (shift, length);
         }
         length
     }
 
-    /// As [`Stretch::matches_before`].
+    /// As [`Contig::matches_before`].
     #[inline(always)]
     pub fn before(&mut self, shift: usize) -> usize {
-        let Self { stretch, anchor, limit, last_before: (last_shift, last_length), .. } = *self;
+        let Self { contig, anchor, limit, last_before: (last_shift, last_length), .. } = *self;
         let (step, mut length) = (shift - last_shift, 0);
-        if last_length >= LONG && step < limit && stretch.matches_before(anchor, shift, step) == step {
+        if last_length >= LONG && step < limit && contig.matches_before(anchor, shift, step) == step {
             let own = self
                 .own_before
                 .entry(step)
-                .or_insert_with(|| stretch.matches_before(anchor - step, step, limit));
+                .or_insert_with(|| contig.matches_before(anchor - step, step, limit));
             length = (step + (*own).min(last_length)).min(limit);
         }
-        length += stretch.matches_before(anchor - length, shift, limit - length);
+        length += contig.matches_before(anchor - length, shift, limit - length);
         if length >= LONG {
             self.last_before = (shift, length);
         }
@@ -88,11 +87,11 @@ mod tests {
             let mut text = Dna::new(seed).random(period).repeat(4000 / period + 1);
             errors.into_iter().for_each(|(index, letter)| text[index] = letter);
             let genome = genome(&[text]);
-            let (stretch, anchor) = (Stretch::new(&genome, genome.offsets()), genome.offsets().start + anchor);
-            let mut extensions = Extensions::new(stretch, anchor, limit);
+            let (contig, anchor) = (Contig::new(&genome, genome.offsets()), genome.offsets().start + anchor);
+            let mut extensions = Extensions::new(contig, anchor, limit);
             for shift in 1..2000 {
-                prop_assert_eq!(extensions.before(shift), stretch.matches_before(anchor, shift, limit));
-                prop_assert_eq!(extensions.after(shift), stretch.matches_after(anchor, shift, limit));
+                prop_assert_eq!(extensions.before(shift), contig.matches_before(anchor, shift, limit));
+                prop_assert_eq!(extensions.after(shift), contig.matches_after(anchor, shift, limit));
             }
         }
     }

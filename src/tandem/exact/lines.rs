@@ -53,13 +53,13 @@ impl<'a> Joiner<'a> {
     /// Adds the repeats whose alignment has `anchor` opposite `anchor + shift`.
     #[inline(always)]
     pub fn add_hit(&mut self, anchor: usize, shift: usize) {
-        let Task { stretch, options, .. } = *self.task;
+        let Task { contig, options, .. } = *self.task;
         let slot = shift + options.max_errors - self.periods.start;
         if self.settled[slot].contains(&anchor) {
             return;
         }
         let (max_errors, has_gaps) = (self.budgets[self.budgets.len() - 1], options.model == Model::Edit);
-        let origin = Origin { stretch, anchor, shift, max_errors, has_gaps };
+        let origin = Origin { contig, anchor, shift, max_errors, has_gaps };
         let starts = self.task.starts_near(anchor, self.reach);
         self.before.spread::<false>(origin, anchor - starts.start);
         self.after.spread::<true>(origin, shift + max_errors);
@@ -103,12 +103,12 @@ impl<'a> Joiner<'a> {
 
     /// Along matches that last, each start is a repeat whose only errors are the gaps that lead to
     /// their diagonal. Adds these at once, and returns the anchors that can find no others.
-    fn add_perfect_run(&mut self, Origin { stretch, anchor, shift, max_errors, .. }: Origin) -> Range<usize> {
+    fn add_perfect_run(&mut self, Origin { contig, anchor, shift, max_errors, .. }: Origin) -> Range<usize> {
         let (starts_end, copy) = (self.task.starts.end, shift + max_errors);
         if anchor >= starts_end {
             return 0..0;
         }
-        let last = anchor + stretch.matches_after(anchor, shift, starts_end - 1 - anchor + copy) - copy;
+        let last = anchor + contig.matches_after(anchor, shift, starts_end - 1 - anchor + copy) - copy;
         for drift in self.before.drifts(max_errors) {
             let (period, errors) = (shift.wrapping_add_signed(-drift), drift.unsigned_abs());
             if self.periods.contains(&period) && errors <= self.budgets[period - self.periods.start] {

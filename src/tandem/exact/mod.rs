@@ -21,25 +21,25 @@ use std::ops::Range;
 
 use anyhow::Result;
 
-use super::stretch::{Stretch, Stretches};
+use super::contig::{Contig, Contigs};
 use super::{Grid, Hits, Model, Options, Repeat};
 use crate::run::{chunks, map_in_order};
 use crate::simd::Level;
 use perfect::with_long_periods;
 
 pub fn search(
-    stretches: &Stretches,
+    contigs: &Contigs,
     options: &Options,
     starts: Range<usize>,
     consume: impl FnMut(&Range<usize>, Vec<Repeat>) -> Result<()> + Send,
 ) -> Result<()> {
     let tasks = |range: &Range<usize>| {
-        stretches
+        contigs
             .starts_within(range)
-            .map(|(stretch, starts)| Task { stretch, options, starts })
+            .map(|(contig, starts)| Task { contig, options, starts })
             .collect::<Vec<_>>()
     };
-    let (genome, long_periods) = (stretches.genome, with_long_periods(tasks(&starts).into_iter()));
+    let (genome, long_periods) = (contigs.genome, with_long_periods(tasks(&starts).into_iter()));
     let produce = |hits: &mut Hits, chunk: &Range<usize>| {
         let before = |offset: usize| long_periods.partition_point(|repeat| repeat.offsets.start < offset);
         let mut repeats = long_periods[before(chunk.start)..before(chunk.end)].to_vec();
@@ -69,10 +69,10 @@ fn find(task: &Task, hits: &mut Hits, repeats: &mut Vec<Repeat>) {
     }
 }
 
-/// To find the repeats that start in one part of a stretch.
+/// To find the repeats that start in one part of a contig.
 #[derive(Clone)]
 struct Task<'a> {
-    stretch: Stretch<'a>,
+    contig: Contig<'a>,
     options: &'a Options,
     starts: Range<usize>,
 }
@@ -80,16 +80,16 @@ struct Task<'a> {
 impl Task<'_> {
     /// From `first` up to the longest that is wanted and has room for two copies.
     fn periods_from(&self, first: usize) -> Range<usize> {
-        let room = (self.stretch.end - self.starts.start + self.options.max_errors) / 2;
-        let is_circle = self.stretch.genome.is_unrolled();
-        let room = if is_circle { room.min(self.stretch.longest_repeat() / 2) } else { room };
+        let room = (self.contig.end - self.starts.start + self.options.max_errors) / 2;
+        let is_circle = self.contig.genome.is_unrolled();
+        let room = if is_circle { room.min(self.contig.longest_repeat() / 2) } else { room };
         first..room.min(self.options.max_period) + 1
     }
 
     /// Scans the anchors that lie less than `reach` after a start.
     fn scan(&self, grid: &Grid, reach: usize, hits: &mut Hits) {
         let anchors = self.starts.start.next_multiple_of(grid.step)..self.starts.end + reach - 1;
-        hits.scan(Level::best(), self.stretch.genome.bases(), grid, anchors, self.stretch.end);
+        hits.scan(Level::best(), self.contig.genome.bases(), grid, anchors, self.contig.end);
     }
 
     /// The starts that lie at `anchor` or less than `reach` before it.

@@ -11,9 +11,9 @@ use super::extensions::Extensions;
 use super::{Task, grid_without_gaps};
 use crate::run::chunks;
 use crate::simd::Level;
+use crate::tandem::contig::Contig;
 use crate::tandem::repeat::Shape;
 use crate::tandem::scan::levels;
-use crate::tandem::stretch::Stretch;
 use crate::tandem::{Hits, Model, Repeat};
 
 /// The repeats whose period is shorter than a chunk.
@@ -47,7 +47,7 @@ pub fn with_long_periods<'a>(tasks: impl Iterator<Item = Task<'a>>) -> Vec<Repea
 }
 
 fn find_level(task: &Task, periods: Range<usize>, hits: &mut Hits, repeats: &mut Vec<Repeat>) {
-    let (stretch, grid) = (task.stretch, grid_without_gaps(periods, 0));
+    let (contig, grid) = (task.contig, grid_without_gaps(periods, 0));
     task.scan(&grid, grid.step, hits);
     Level::best().vectorize(
         #[inline(always)]
@@ -55,7 +55,7 @@ fn find_level(task: &Task, periods: Range<usize>, hits: &mut Hits, repeats: &mut
             for (anchor, periods) in hits.by_anchor() {
                 // Multiples of `root` up to `powers_to` are known not to be primitive here.
                 let (mut root, mut powers_to) = (1, 0);
-                let mut extensions = Extensions::new(stretch, anchor, grid.periods.end);
+                let mut extensions = Extensions::new(contig, anchor, grid.periods.end);
                 for period in periods {
                     if period <= powers_to && period.is_multiple_of(root) {
                         continue;
@@ -65,12 +65,12 @@ fn find_level(task: &Task, periods: Range<usize>, hits: &mut Hits, repeats: &mut
                     if before + after < period {
                         continue;
                     }
-                    let shortest = root_length(stretch, anchor, period);
+                    let shortest = root_length(contig, anchor, period);
                     if shortest < period {
                         root = shortest;
-                        powers_to = root + stretch.matches_after(anchor, root, grid.periods.end);
+                        powers_to = root + contig.matches_after(anchor, root, grid.periods.end);
                     } else if before < grid.step && task.starts.contains(&(anchor - before)) {
-                        let end = anchor + period + stretch.matches_after(anchor, period, usize::MAX);
+                        let end = anchor + period + contig.matches_after(anchor, period, usize::MAX);
                         repeats.push(Repeat {
                             offsets: anchor - before..end,
                             period,
@@ -86,7 +86,7 @@ fn find_level(task: &Task, periods: Range<usize>, hits: &mut Hits, repeats: &mut
 
 /// The length of the shortest word of which the `length` bases at `offset` are a power.
 #[inline(always)]
-fn root_length(stretch: Stretch, offset: usize, length: usize) -> usize {
+fn root_length(contig: Contig, offset: usize, length: usize) -> usize {
     let (mut root, mut unfactored, mut factor) = (length, length, 2);
     while unfactored > 1 {
         if factor * factor > unfactored {
@@ -95,7 +95,7 @@ fn root_length(stretch: Stretch, offset: usize, length: usize) -> usize {
         if unfactored.is_multiple_of(factor) {
             unfactored /= factor;
             let shorter = root / factor;
-            if stretch.matches_after(offset, shorter, root - shorter) == root - shorter {
+            if contig.matches_after(offset, shorter, root - shorter) == root - shorter {
                 root = shorter;
             }
         } else {

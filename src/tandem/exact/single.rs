@@ -18,9 +18,9 @@ use crate::tandem::{Grid, Hits, Model, Repeat};
 const FIRST_STEP: usize = 64;
 
 pub fn find(task: &Task, hits: &mut Hits, repeats: &mut Vec<Repeat>) {
-    let Task { stretch, options, ref starts } = *task;
+    let Task { contig, options, ref starts } = *task;
     // One start more shows which lines began earlier.
-    let wider = Task { starts: stretch.start.max(starts.start - 1)..starts.end, ..*task };
+    let wider = Task { starts: contig.start.max(starts.start - 1)..starts.end, ..*task };
     for periods in levels(task.periods_from(options.shortest_period())) {
         let mut lines = lines_within(&wider, periods.clone(), hits);
         lines.iter_mut().for_each(|lines| lines.retain(|line| line.starts.start >= starts.start));

@@ -1,7 +1,7 @@
 //! How far an alignment of the sequence with itself gets on each diagonal with 0, 1, … k errors:
 //! the paper's waves, from which its P* and S* are read.
 
-use crate::tandem::stretch::Stretch;
+use crate::tandem::contig::Contig;
 
 /// Stays negative whatever the errors add to it.
 const UNREACHED: isize = isize::MIN / 2;
@@ -20,7 +20,7 @@ pub struct Waves {
 /// Where the waves start: `anchor` lies opposite `anchor + shift`.
 #[derive(Clone, Copy)]
 pub struct Origin<'a> {
-    pub stretch: Stretch<'a>,
+    pub contig: Contig<'a>,
     pub anchor: usize,
     pub shift: usize,
     pub max_errors: usize,
@@ -30,10 +30,10 @@ pub struct Origin<'a> {
 impl Waves {
     #[inline(always)]
     pub fn spread<const FORWARD: bool>(&mut self, origin: Origin, max_rows: usize) {
-        let Origin { stretch, anchor, shift, max_errors, has_gaps } = origin;
+        let Origin { contig, anchor, shift, max_errors, has_gaps } = origin;
         let (earlier_room, later_room) = match FORWARD {
-            true => (stretch.end - anchor, stretch.end - anchor - shift),
-            false => (anchor - stretch.start, anchor + shift - stretch.start),
+            true => (contig.end - anchor, contig.end - anchor - shift),
+            false => (anchor - contig.start, anchor + shift - contig.start),
         };
         self.max_drift = if has_gaps { max_errors as isize } else { 0 };
         self.rows.clear();
@@ -54,8 +54,8 @@ impl Waves {
                 }
                 let (shift, room) = (shift as usize, (limit - start) as usize);
                 let matches = match FORWARD {
-                    true => stretch.matches_after(anchor + start as usize, shift, room),
-                    false => stretch.matches_before(anchor - start as usize, shift, room),
+                    true => contig.matches_after(anchor + start as usize, shift, room),
+                    false => contig.matches_before(anchor - start as usize, shift, room),
                 };
                 self.rows[at] = start + matches as isize;
                 furthest = furthest.max(self.rows[at]);

@@ -1,18 +1,18 @@
-//! A unit repeated, as a target for the aligner.
+//! A unit repeated, as the target of a wraparound alignment.
 
 use std::ops::Range;
 
 use crate::sequence::{Packed, Ray, Site, WORD};
-use crate::simd::{Kernel, Level, Probe, Simd};
+use crate::simd::{Kernel, Level, Needle, Simd};
 
 /// Bases that can be read from any column, at first and at most. Most arrays are short.
 const LENGTHS: Range<usize> = 512..1 << 16;
 
-/// In 32 bases. Chance does not place such a probe even in the longest unit.
-const PROBE_MISMATCHES: u32 = 6;
+/// In 32 bases. Chance does not place such a needle even in the longest unit.
+const NEEDLE_MISMATCHES: u32 = 6;
 
 #[derive(Default)]
-pub struct Tape {
+pub struct Wraparound {
     unit: Vec<u8>,
     length: usize,
     /// Whole copies, so that both its ends lie between two of them.
@@ -20,7 +20,7 @@ pub struct Tape {
     offsets: Range<usize>,
 }
 
-impl Tape {
+impl Wraparound {
     pub fn period(&self) -> usize {
         self.unit.len()
     }
@@ -52,19 +52,19 @@ impl Tape {
     pub fn column_of(&self, query: Ray, index: usize) -> Option<usize> {
         let (window, unknown) = query.word(index);
         let planes = [window.pyrimidine as u32, window.strong as u32];
-        let probe = Probe { planes, max_mismatches: PROBE_MISMATCHES };
-        let search = Search { probe, copies: self.ray_along(query, 0), period: self.period() };
-        if unknown as u32 == 0 { Level::best().run(search) } else { None }
+        let needle = Needle { planes, max_mismatches: NEEDLE_MISMATCHES };
+        let kernel = FindColumn { needle, copies: self.ray_along(query, 0), period: self.period() };
+        if unknown as u32 == 0 { Level::best().run(kernel) } else { None }
     }
 }
 
-struct Search<'a> {
-    probe: Probe,
+struct FindColumn<'a> {
+    needle: Needle,
     copies: Ray<'a>,
     period: usize,
 }
 
-impl Kernel for Search<'_> {
+impl Kernel for FindColumn<'_> {
     type Output = Option<usize>;
 
     #[inline(always)]
@@ -72,7 +72,7 @@ impl Kernel for Search<'_> {
         for first in (0..self.period).step_by(WORD / 2) {
             let (text, _) = self.copies.word(first);
             let windows = [&simd.windows(text.pyrimidine, u32::MAX), &simd.windows(text.strong, u32::MAX)];
-            let found = simd.find_probe(self.probe, windows);
+            let found = simd.find_needle(self.needle, windows);
             if found != 0 {
                 return Some((first + found.trailing_zeros() as usize) % self.period);
             }

@@ -1,13 +1,13 @@
-//! Sorted sets of disjoint ranges.
+//! Sets of offsets, as sorted ranges that do not overlap.
 
 use std::ops::Range;
 
 use super::{Site, WORD, low_bits};
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Runs(Vec<Range<usize>>);
+pub struct Intervals(Vec<Range<usize>>);
 
-impl Runs {
+impl Intervals {
     pub const EMPTY: Self = Self(Vec::new());
 
     pub fn of(range: Range<usize>) -> Self {
@@ -16,10 +16,10 @@ impl Runs {
 
     /// Of ranges in any order.
     pub fn union(ranges: impl Iterator<Item = Range<usize>>) -> Self {
-        let (mut ranges, mut runs) = (Vec::from_iter(ranges), Self::default());
+        let (mut ranges, mut intervals) = (Vec::from_iter(ranges), Self::default());
         ranges.sort_unstable_by_key(|range| range.start);
-        ranges.into_iter().for_each(|range| runs.push(range));
-        runs
+        ranges.into_iter().for_each(|range| intervals.push(range));
+        intervals
     }
 
     /// Adds a range that starts no earlier than the last, and merges the two if they touch.
@@ -57,69 +57,69 @@ impl Runs {
     }
 
     pub fn total(&self) -> usize {
-        self.iter().map(|run| run.len()).sum()
+        self.iter().map(|interval| interval.len()).sum()
     }
 
     pub fn contains(&self, offset: usize) -> bool {
         self.free_after(offset) == 0
     }
 
-    /// How many offsets from `offset` on lie in no run.
+    /// How many offsets from `offset` on lie in no interval.
     pub fn free_after(&self, offset: usize) -> usize {
-        self.within(offset..usize::MAX).next().map_or(usize::MAX, |run| run.start - offset)
+        self.within(offset..usize::MAX).next().map_or(usize::MAX, |interval| interval.start - offset)
     }
 
-    /// How many offsets just below `offset` lie in no run.
+    /// How many offsets just below `offset` lie in no interval.
     pub fn free_before(&self, offset: usize) -> usize {
-        let earlier = &self.0[..self.0.partition_point(|run| run.start < offset)];
-        offset.saturating_sub(earlier.last().map_or(0, |run| run.end))
+        let earlier = &self.0[..self.0.partition_point(|interval| interval.start < offset)];
+        offset.saturating_sub(earlier.last().map_or(0, |interval| interval.end))
     }
 
-    /// The run that holds the base after `site`, as sites of that strand. There must be one.
+    /// The interval that holds the base after `site`, as sites of that strand. There must be one.
     #[inline(always)]
     pub fn sites_around(&self, site: Site) -> Range<Site> {
-        let run = &self.0[self.0.partition_point(|run| run.end <= site.next_base())];
-        Site::around(run.clone(), site.strand())
+        let interval = &self.0[self.0.partition_point(|interval| interval.end <= site.next_base())];
+        Site::around(interval.clone(), site.strand())
     }
 
-    /// The runs that overlap `range`, cut to it.
+    /// The intervals that overlap `range`, cut to it.
     #[inline(always)]
     pub fn within(&self, range: Range<usize>) -> impl Iterator<Item = Range<usize>> + '_ {
         let Range { start, end } = range;
-        let from_first = &self.0[self.0.partition_point(|run| run.end <= start)..];
+        let from_first = &self.0[self.0.partition_point(|interval| interval.end <= start)..];
         from_first
             .iter()
-            .take_while(move |run| run.start < end)
-            .map(move |run| run.start.max(start)..run.end.min(end))
+            .take_while(move |interval| interval.start < end)
+            .map(move |interval| interval.start.max(start)..interval.end.min(end))
     }
 
-    /// A bit for each of the 64 offsets from `start` on that lies in a run.
+    /// A bit for each of the 64 offsets from `start` on that lies in a interval.
     #[inline(always)]
     pub fn bits(&self, start: usize) -> u64 {
         self.within(start..start + WORD)
-            .fold(0, |bits, run| bits | low_bits(run.len()) << (run.start - start))
+            .fold(0, |bits, interval| bits | low_bits(interval.len()) << (interval.start - start))
     }
 
-    /// The offsets that have `reach` more of their run on each side.
+    /// The offsets that have `reach` more of their interval on each side.
     pub fn shrunk(&self, reach: usize) -> Self {
-        self.iter().map(|run| run.start + reach..run.end.saturating_sub(reach)).collect()
+        self.iter().map(|interval| interval.start + reach..interval.end.saturating_sub(reach)).collect()
     }
 
     pub fn without(&self, holes: &Self) -> Self {
         let mut rest = Self::default();
-        for run in self.iter() {
-            let mut start = run.start;
-            for hole in holes.within(run.clone()) {
+        for interval in self.iter() {
+            let mut start = interval.start;
+            for hole in holes.within(interval.clone()) {
                 rest.push_apart(start..hole.start);
                 start = hole.end;
             }
-            rest.push_apart(start..run.end);
+            rest.push_apart(start..interval.end);
         }
         rest
     }
 }
 
-impl FromIterator<Range<usize>> for Runs {
+impl FromIterator<Range<usize>> for Intervals {
     /// Keeps touching ranges apart.
     fn from_iter<I: IntoIterator<Item = Range<usize>>>(ranges: I) -> Self {
         Self(ranges.into_iter().filter(|range| !range.is_empty()).collect())

@@ -1,53 +1,53 @@
-//! The parts of the input that no repeat leaves, and longest common extensions within them.
+//! *Contigs*, the parts of the input that no repeat leaves, and longest common extensions within them.
 
 use std::ops::Range;
 
 use crate::extend::common_length;
-use crate::sequence::{Genome, Ray, Runs, Site, low_bits};
+use crate::sequence::{Genome, Intervals, Ray, Site, low_bits};
 
 /// The records, less the insides of their long runs of unknown bases.
-pub struct Stretches<'a> {
+pub struct Contigs<'a> {
     pub genome: &'a Genome,
     offsets: Vec<Range<usize>>,
 }
 
-impl<'a> Stretches<'a> {
+impl<'a> Contigs<'a> {
     /// Keeps `margin` bases at both ends of each run of unknown bases.
     pub fn new(genome: &'a Genome, margin: usize) -> Self {
         let inside = |run: Range<usize>| run.start + margin..run.end.saturating_sub(margin);
-        let holes: Runs = genome.unknown().iter().map(inside).collect();
-        let records: Runs = genome.records().map(|(_, offsets)| offsets).collect();
+        let holes: Intervals = genome.unknown().iter().map(inside).collect();
+        let records: Intervals = genome.records().map(|(_, offsets)| offsets).collect();
         Self { genome, offsets: records.without(&holes).iter().collect() }
     }
 
     /// As [`Self::within`], but on a circle the overlap is with its middle turn, in which repeats start.
-    pub fn starts_within(&self, range: &Range<usize>) -> impl Iterator<Item = (Stretch<'a>, Range<usize>)> {
-        self.within(range).filter_map(|(stretch, overlap)| {
-            let turn = stretch.genome.middle_turn_around(overlap.start);
+    pub fn starts_within(&self, range: &Range<usize>) -> impl Iterator<Item = (Contig<'a>, Range<usize>)> {
+        self.within(range).filter_map(|(contig, overlap)| {
+            let turn = contig.genome.middle_turn_around(overlap.start);
             let starts = overlap.start.max(turn.start)..overlap.end.min(turn.end);
-            (!starts.is_empty()).then_some((stretch, starts))
+            (!starts.is_empty()).then_some((contig, starts))
         })
     }
 
-    /// Each stretch that overlaps `range`, with the overlap.
-    pub fn within(&self, range: &Range<usize>) -> impl Iterator<Item = (Stretch<'a>, Range<usize>)> {
+    /// Each contig that overlaps `range`, with the overlap.
+    pub fn within(&self, range: &Range<usize>) -> impl Iterator<Item = (Contig<'a>, Range<usize>)> {
         let Range { start, end } = *range;
         let from_first = &self.offsets[self.offsets.partition_point(|offsets| offsets.end <= start)..];
         from_first.iter().take_while(move |offsets| offsets.start < end).map(move |offsets| {
-            (Stretch::new(self.genome, offsets.clone()), offsets.start.max(start)..offsets.end.min(end))
+            (Contig::new(self.genome, offsets.clone()), offsets.start.max(start)..offsets.end.min(end))
         })
     }
 }
 
 #[derive(Clone, Copy)]
-pub struct Stretch<'a> {
+pub struct Contig<'a> {
     pub genome: &'a Genome,
     pub start: usize,
     pub end: usize,
     has_unknown: bool,
 }
 
-impl<'a> Stretch<'a> {
+impl<'a> Contig<'a> {
     pub fn new(genome: &'a Genome, Range { start, end }: Range<usize>) -> Self {
         Self { genome, start, end, has_unknown: genome.unknown().free_after(start) < end - start }
     }
@@ -66,7 +66,7 @@ impl<'a> Stretch<'a> {
         self.offsets().len().min(self.genome.middle_turn_around(self.start).len())
     }
 
-    /// From `site` to the end of `bounds`, which lie within the stretch.
+    /// From `site` to the end of `bounds`, which lie within the contig.
     #[inline(always)]
     pub fn ray(self, site: Site, bounds: &Range<usize>) -> Ray<'a> {
         match self.has_unknown {
