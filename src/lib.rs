@@ -19,6 +19,9 @@ mod search;
 mod seed;
 mod sequence;
 mod simd;
+#[cfg(test)]
+#[path = "../tests/cli/skipped.rs"]
+mod skipped;
 mod tandem;
 #[cfg(test)]
 mod testing;

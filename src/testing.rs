@@ -6,6 +6,8 @@ pub use crate::dna::{Dna, reverse_complement};
 use crate::extend::{Cell, Op, Run, Scores};
 use crate::run::Shard;
 use crate::sequence::{Genome, GenomeBuilder, Inputs, Ray, Site, sites_of};
+use crate::simd::Level;
+use crate::skipped::report_skipped;
 
 pub const SCORES: Scores = Scores::DEFAULT;
 
@@ -31,6 +33,13 @@ pub fn rays(genome: &Genome) -> [Ray<'_>; 2] {
     let mut records =
         genome.records().map(|(_, offsets)| Ray::within(genome, Site::at(offsets.start), &offsets));
     [records.next().unwrap(), records.next().unwrap()]
+}
+
+/// Those that the processor has. It says which it lacks.
+pub fn levels() -> Vec<Level> {
+    let levels = Level::available();
+    report_skipped(&Level::NAMES, &Vec::from_iter(levels.iter().map(|level| level.name())));
+    levels
 }
 
 fn column_op(a: u8, b: u8) -> Op {

@@ -3,7 +3,6 @@
 mod summary;
 
 use std::collections::HashSet;
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::slice;
 
@@ -121,13 +120,13 @@ pub fn run(flags: Flags) -> Result<()> {
             plan.drop_filter();
         }
 
-        let table = OccurrenceTable::new(&plan);
+        let table = OccurrenceTable::new(genome, &population, &patterns);
         let (mut total, mut in_reference, mut is_found) = (0, 0, vec![false; patterns.len()]);
         let shard = flags.shard.announce(reporter);
         if shard.is_first() {
             table.write_header(output)?;
         }
-        let offsets = in_middle_turns(shard.offsets(&reference), &reference, genome);
+        let offsets = genome.starts_for(shard.offsets(&reference));
         let caveats = search(&plan, offsets, &reporter.progress, |occurrences| {
             total += occurrences.len();
             in_reference += occurrences.iter().filter(|occurrence| occurrence.alleles.is_empty()).count();
@@ -232,16 +231,6 @@ impl Flags {
         describe_variants(&variants_name(&self.vcf), &read.population, &read.tally, reporter);
         Ok(read.population)
     }
-}
-
-/// Where `offsets` of the `reference` lie in the `searched` genome, which may be it unrolled.
-fn in_middle_turns(offsets: Range<usize>, reference: &Genome, searched: &Genome) -> Range<usize> {
-    let moved = |offset: usize| {
-        let mut records = reference.records().zip(searched.middle_turns());
-        let holder = records.find(|((_, record), _)| offset < record.end);
-        holder.map_or(searched.offsets().end, |((_, record), turn)| turn.start + offset - record.start)
-    };
-    moved(offsets.start)..moved(offsets.end)
 }
 
 fn parse_pam(text: &str) -> Result<Pattern> {

@@ -1,7 +1,6 @@
 //! `refrain tandem`.
 
 use std::num::NonZeroUsize;
-use std::ops::Range;
 use std::path::PathBuf;
 
 use anyhow::{Result, ensure};
@@ -15,7 +14,6 @@ use super::report::{Reporter, counted, grouped};
 use super::shard::ShardFlag;
 use super::usage_error;
 use crate::output::{RepeatFormat, RepeatWriter};
-use crate::sequence::Genome;
 use crate::tandem::{Census, Model, Options, Tally, perfect_score, tandem};
 
 const EXAMPLES: &str = "\
@@ -140,8 +138,10 @@ pub fn run(flags: Flags) -> Result<()> {
         // The unrolled records, and the one that is being searched: its letters, and itself turned.
         budget.held += if genome.is_unrolled() { 4 * genome.bytes() } else { 0 };
         let allowance = budget.allow_without_index(Options::BYTES_PER_THREAD)?;
-        let (shard, writer) =
-            (flags.shard.announce(reporter), RepeatWriter::new(format, flags.canonical, &options, genome));
+        let (shard, writer) = (
+            flags.shard.announce(reporter),
+            RepeatWriter::new(format, flags.canonical, options.min_score, options.longest_period(), genome),
+        );
         let mut census = Census::default();
         let summary = flags.memory.confine(allowance, reporter, || {
             if shard.is_first() {
@@ -150,7 +150,7 @@ pub fn run(flags: Flags) -> Result<()> {
             tandem(
                 genome,
                 &options,
-                same_bases(shard.offsets(input), input, genome),
+                genome.starts_for(shard.offsets(input)),
                 &reporter.progress,
                 |starts, repeats| {
                     if flags.common.writes_summary() {
@@ -165,18 +165,6 @@ pub fn run(flags: Flags) -> Result<()> {
         reporter.record("results", describe_census(&census));
         Ok(describe_result(&summary, options.model, input.offsets().len()))
     })
-}
-
-/// The offsets of `searched` in which the repeats start that start at `offsets` of `input`.
-fn same_bases(offsets: Range<usize>, input: &Genome, searched: &Genome) -> Range<usize> {
-    let moved = |offset: usize| {
-        let records = input.records().zip(searched.records()).zip(searched.middle_turns());
-        let mut from_here = records.skip_while(|(((_, record), _), _)| record.end <= offset);
-        from_here.next().map_or(searched.offsets().end, |(((_, record), (_, unrolled)), turn)| {
-            if offset == record.start { unrolled.start } else { turn.start + offset - record.start }
-        })
-    };
-    moved(offsets.start)..moved(offsets.end)
 }
 
 impl Flags {

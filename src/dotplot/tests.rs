@@ -201,7 +201,7 @@ proptest! {
         let fragments = Fragments::new(Sides::new(&a, (!is_self).then_some(&b)), &plan);
         let epsilon = if raw { 9.0 * epsilon } else { epsilon };
         let expected = unscreened_dots(&fragments, epsilon);
-        for level in Level::available() {
+        for level in crate::testing::levels() {
             prop_assert!(Comparer::new(&fragments, epsilon).dots(level, &fragments.columns) == expected, "{}", level.name());
         }
         prop_assert_eq!(fragments.pair_count(), unscreened_dots(&fragments, f32::INFINITY).len() as u64);

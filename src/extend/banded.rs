@@ -324,7 +324,7 @@ mod tests {
             let a = dna.random(1000);
             let b = dna.mutated(&a, percent);
             let portable = extend(Level::Portable, scores, xdrop, &a, &b);
-            for level in Level::available() {
+            for level in crate::testing::levels() {
                 prop_assert_eq!(&extend(level, scores, xdrop, &a, &b), &portable);
             }
         }

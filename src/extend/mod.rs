@@ -13,6 +13,7 @@ pub mod gapless;
 mod scores;
 mod similarity;
 mod statistics;
+mod thresholds;
 mod traceback;
 
 pub use alignment::{Alignment, Cell, Pair};
@@ -26,3 +27,4 @@ pub use exact::common_length;
 pub use scores::Scores;
 pub use similarity::{estimate_similarity, is_alike_further_out};
 pub use statistics::{Background, Statistics};
+pub use thresholds::{Keep, Thresholds, WHOLE_IDENTITY, identity_units};

@@ -32,7 +32,6 @@ mod select;
 mod stitch;
 #[cfg(test)]
 mod tests;
-mod thresholds;
 mod windows;
 
 use std::collections::BTreeMap;

@@ -47,11 +47,13 @@ impl<'a> Picks<'a> {
         let (of_query, of_target) = Relatives::find(inputs, plan)?;
         if let Selection::Best { .. } = plan.selection {
             picks.sought = Sought::densely(of_query.unsettled());
-        } else if inputs.is_self_comparison() || matches!(plan.selection, Selection::Thinned { .. }) {
+        } else if inputs.is_self_comparison()
+            || matches!(plan.selection, Selection::Thinned { .. } | Selection::Eased { .. })
+        {
             let relatives = of_target.as_ref().unwrap_or(&of_query);
             picks.of_target = anchors_from_target(inputs, plan, relatives, progress)?;
         }
-        if plan.eases_settled {
+        if plan.selection.is_eased() {
             picks.sought.sparse = picks.sought.stretches.without(&of_query.unsettled());
         }
         picks.of_query = of_target.map(|_| of_query);

@@ -129,7 +129,9 @@ impl<'a> Pieces<'a> {
         let has_enough = match anchor.reason {
             Reason::Tandem | Reason::Picked => false,
             Reason::Closest => depth.pairs as usize >= plan.relatives,
-            Reason::Rare => is_settled && plan.eases_settled && i64::from(anchor.score) < plan.sure_score,
+            Reason::Rare => {
+                is_settled && plan.selection.is_eased() && i64::from(anchor.score) < plan.sure_score
+            }
             Reason::Thinned => is_settled || depth.pairs as usize >= plan.partners,
         };
         has_enough && !plan.is_much_closer(quality, covering)

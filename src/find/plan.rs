@@ -4,9 +4,8 @@ use anyhow::{Context, Result, ensure};
 
 use super::layout::{Layout, Needs};
 use super::options::Effort;
-use super::thresholds::Thresholds;
 use super::{Options, Selection};
-use crate::extend::{Alignment, Background, Gaps, Scheme, Scores, Statistics, aligns_by_chance};
+use crate::extend::{Alignment, Background, Gaps, Scheme, Scores, Statistics, Thresholds, aligns_by_chance};
 use crate::run::Budget;
 use crate::seed::{MAX_WEIGHT, MIN_WEIGHT, Pattern, SeedSet, Steps};
 use crate::sequence::{Inputs, Strands, WORD};
@@ -64,10 +63,6 @@ pub struct Plan {
     pub skip_lowercase: bool,
     /// Within one input, whether a stretch ignores the copies before it.
     pub(super) seeks_later_copies: bool,
-    /// Between two large inputs, whether a stretch with a nearly identical partner looks up only every other
-    /// seed, and extends no weak hit. Between haplotypes that is every stretch, and its old copies would take
-    /// most of the time.
-    pub(super) eases_settled: bool,
     /// For each seed, the greatest flank distance that passes.
     pub(super) flank_limits: Vec<u32>,
     pub(super) filter_xdrop: i32,
@@ -173,17 +168,22 @@ impl Plan {
             relatives: thins || is_best || is_low_copy,
             swapped_index: thins && !inputs.is_self_comparison(),
         };
+        // Only between two large inputs, and not against a choice of seeds or steps that the user made.
+        let may_ease = needs.swapped_index
+            && options.seeds.is_none()
+            && options.steps.is_none()
+            && steps == Steps::EVERY_BASE
+            && space.query_bases > effort.two_seeds_up_to;
+        let selection = match selection {
+            Selection::Thinned { max_copies } if may_ease => Selection::Eased { max_copies },
+            given => given,
+        };
         let longest_gap = if gapped { options.max_gap } else { 0 };
         Ok(Self {
             steps,
             strands: options.strands,
             skip_lowercase: options.skip_lowercase,
             seeks_later_copies: needs.later_copies,
-            eases_settled: needs.swapped_index
-                && options.seeds.is_none()
-                && options.steps.is_none()
-                && steps == Steps::EVERY_BASE
-                && space.query_bases > effort.two_seeds_up_to,
             flank_limits: seeds
                 .patterns()
                 .iter()

@@ -18,6 +18,9 @@ pub enum Selection {
     All,
     /// Every hit in a family of up to `max_copies`. In a larger one, each copy's closest relative and a few more.
     Thinned { max_copies: usize },
+    /// As `Thinned`, but a stretch with a nearly identical partner looks up only every other seed, and extends
+    /// no weak hit. Between haplotypes that is every stretch, and its old copies would take most of the time.
+    Eased { max_copies: usize },
     /// No hit in a larger family or in a tandem array, and no weak one.
     LowCopy { max_copies: usize },
     /// The best few for each stretch of the query, which looks at no more than `candidates`.
@@ -36,9 +39,15 @@ impl Selection {
     pub fn max_copies(self) -> Option<usize> {
         match self {
             Self::All => None,
-            Self::Thinned { max_copies } | Self::LowCopy { max_copies } => Some(max_copies),
+            Self::Thinned { max_copies } | Self::Eased { max_copies } | Self::LowCopy { max_copies } => {
+                Some(max_copies)
+            }
             Self::Best { candidates } => Some(candidates),
         }
+    }
+
+    pub(super) fn is_eased(self) -> bool {
+        matches!(self, Self::Eased { .. })
     }
 
     /// `relatives` are anchors that need no seed hit.
@@ -51,7 +60,7 @@ impl Selection {
     ) -> Selected {
         let Hits { mut anchors, crowded: mut high_copy } = hits;
         match self {
-            Self::All | Self::Thinned { .. } => {}
+            Self::All | Self::Thinned { .. } | Self::Eased { .. } => {}
             Self::Best { .. } => anchors.iter_mut().for_each(|anchor| anchor.reason = Reason::Thinned),
             Self::LowCopy { .. } => {
                 let arrays = anchors.iter().filter_map(|anchor| array_around(inputs, plan, anchor));

@@ -74,6 +74,37 @@ impl Field for Percent {
     }
 }
 
+/// Text for GFF3, with `%XX` for each byte but letters, digits and the `allowed`.
+#[derive(Clone, Copy)]
+pub struct Escaped<'a> {
+    text: &'a [u8],
+    allowed: &'static [u8],
+}
+
+impl<'a> Escaped<'a> {
+    /// For the first column.
+    pub fn id(text: &'a [u8]) -> Self {
+        Self { text, allowed: b".:^*$@!+_?-|" }
+    }
+
+    /// For the value of an attribute.
+    pub fn value(text: &'a str) -> Self {
+        Self { text: text.as_bytes(), allowed: b".:^*$@!+_?-|/()" }
+    }
+}
+
+impl Field for Escaped<'_> {
+    fn append_to(self, out: &mut Vec<u8>) {
+        for &byte in self.text {
+            if byte.is_ascii_alphanumeric() || self.allowed.contains(&byte) {
+                out.push(byte);
+            } else {
+                append!(out, format!("%{byte:02X}").as_str());
+            }
+        }
+    }
+}
+
 /// Appends fields with nothing between them.
 macro_rules! append {
     ($out:expr, $($field:expr),+ $(,)?) => {{

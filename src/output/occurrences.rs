@@ -4,7 +4,8 @@ use anyhow::Result;
 
 use super::Output;
 use super::fields::{append, append_columns};
-use crate::search::{AlleleId, Carriers, Naming, Occurrence, Plan};
+use crate::search::{AlleleId, Carriers, Naming, Occurrence, Pattern, Population};
+use crate::sequence::Genome;
 
 const HEADER: &str = "#chrom\tstart\tend\tpattern\tmismatches\tstrand\tsequence\tin_reference\thaplotypes\tcarriers\tvariants\n";
 
@@ -15,17 +16,19 @@ const BATCH_BYTES: usize = 8 << 20;
 const LINE_BYTES: usize = 128;
 
 pub struct OccurrenceTable<'a> {
-    plan: &'a Plan<'a>,
+    genome: &'a Genome,
+    population: &'a Population,
+    patterns: &'a [Pattern],
     /// The samples' names as the list of carriers spells them.
     names: Vec<Vec<u8>>,
     lines_per_batch: usize,
 }
 
 impl<'a> OccurrenceTable<'a> {
-    pub fn new(plan: &'a Plan) -> Self {
-        let names: Vec<Vec<u8>> = plan.population.roster.samples.iter().map(|name| escaped(name)).collect();
+    pub fn new(genome: &'a Genome, population: &'a Population, patterns: &'a [Pattern]) -> Self {
+        let names: Vec<Vec<u8>> = population.roster.samples.iter().map(|name| escaped(name)).collect();
         let longest_line = LINE_BYTES + 2 * names.iter().map(|name| name.len() + "#1,".len()).sum::<usize>();
-        Self { plan, names, lines_per_batch: BATCH_BYTES.div_ceil(longest_line) }
+        Self { genome, population, patterns, names, lines_per_batch: BATCH_BYTES.div_ceil(longest_line) }
     }
 
     pub fn write_header(&self, output: &mut Output) -> Result<()> {
@@ -41,8 +44,7 @@ impl<'a> OccurrenceTable<'a> {
     /// Appends the line of one occurrence to `out`.
     pub fn render(&self, occurrence: &Occurrence, out: &mut Vec<u8>) {
         let Occurrence { offsets, pattern, strand, mismatches, sequence, alleles, .. } = occurrence;
-        let (span, pattern) =
-            (self.plan.genome.span(offsets.clone()), &self.plan.patterns[*pattern].name[..]);
+        let (span, pattern) = (self.genome.span(offsets.clone()), &self.patterns[*pattern].name[..]);
         append_columns!(out, span.name, span.start, span.end, pattern, *mismatches as u64, strand.symbol());
         append_columns!(out, "", &sequence[..], if alleles.is_empty() { "yes" } else { "no" }, "");
         self.append_carriers(occurrence, out);
@@ -58,7 +60,7 @@ impl<'a> OccurrenceTable<'a> {
 
     /// The columns `haplotypes` and `carriers`.
     fn append_carriers(&self, occurrence: &Occurrence, out: &mut Vec<u8>) {
-        let roster = &self.plan.population.roster;
+        let roster = &self.population.roster;
         let members = match &occurrence.carriers {
             _ if roster.samples.is_empty() => Vec::new(),
             Carriers::Some(carriers) => roster.members(carriers),
@@ -78,7 +80,7 @@ impl<'a> OccurrenceTable<'a> {
 
     /// `POS:REF>ALT`, and `@N` if the occurrence starts at an inserted base, the Nth of ALT.
     fn append_allele(&self, id: AlleleId, inserted_before: Option<usize>, out: &mut Vec<u8>) {
-        let Plan { genome, population, .. } = self.plan;
+        let Self { genome, population, .. } = self;
         let (offsets, allele) = (population.variants()[id.variant].offsets(), population.allele(id));
         let mut reference = Vec::new();
         genome.append_upper_case(offsets.clone(), &mut reference);

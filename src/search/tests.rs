@@ -14,7 +14,6 @@ use super::*;
 use crate::input::{SampleChoice, read_alignment, read_variants};
 use crate::output::OccurrenceTable;
 use crate::sequence::{Genome, Strands};
-use crate::simd::Level;
 use crate::testing::{cases, genome};
 
 fn file_of(text: &str) -> NamedTempFile {
@@ -31,7 +30,7 @@ fn patterns_of(letters: &[String]) -> Vec<Pattern> {
 
 /// With blanks between the columns.
 fn lines(plan: &Plan, offsets: Range<usize>) -> Vec<String> {
-    let (table, mut text) = (OccurrenceTable::new(plan), Vec::new());
+    let (table, mut text) = (OccurrenceTable::new(plan.genome, plan.population, plan.patterns), Vec::new());
     let render = |occurrences: &[Occurrence]| {
         assert!(occurrences.is_sorted_by_key(|occurrence| occurrence.offsets.start));
         occurrences.iter().for_each(|occurrence| table.render(occurrence, &mut text));
@@ -206,7 +205,7 @@ proptest! {
         let mut plan = Plan::new(&genome, &population, &patterns, case.max_mismatches, Strands::Both);
         let (whole, offsets) = (lines(&plan, genome.offsets()), genome.offsets());
 
-        let (middle, levels) = (offsets.start + offsets.len() * cut / 100, Level::available());
+        let (middle, levels) = (offsets.start + offsets.len() * cut / 100, crate::testing::levels());
         (plan.chunk, plan.chunk_bytes) = (chunk, 100 * cut);
         plan.filter = Filter::with_scan_cost(&plan.oriented_patterns, case.max_mismatches, [0.0, f64::MAX][cut % 2]);
         plan.filter.level = levels[chunk % levels.len()];

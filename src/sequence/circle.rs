@@ -40,6 +40,24 @@ impl Genome {
         self.records().map(|(_, offsets)| self.middle_turn(offsets))
     }
 
+    /// Where the results start that start at `offsets` of the input, from which this may be unrolled. Ranges
+    /// that tile the input give ranges that tile this: a record's first base brings its first turn along.
+    pub fn starts_for(&self, offsets: Range<usize>) -> Range<usize> {
+        let (all, turns) = (self.offsets(), self.turns());
+        let moved = |offset: usize| {
+            let stretched = all.start + (offset - all.start) * turns;
+            if stretched >= all.end {
+                return all.end;
+            }
+            let record = self.record_around(stretched);
+            match (stretched - record.start) / turns {
+                0 => record.start,
+                position => self.middle_turn(record).start + position,
+            }
+        };
+        moved(offsets.start)..moved(offsets.end)
+    }
+
     fn middle_turn(&self, record: Range<usize>) -> Range<usize> {
         let turn = if self.is_unrolled { record.len() / TURNS } else { 0 };
         record.start + turn..record.end - turn
@@ -50,6 +68,18 @@ impl Genome {
 mod tests {
     use crate::sequence::Site;
     use crate::testing::genome;
+
+    #[test]
+    fn offsets_of_the_input_go_to_the_middle_turns() {
+        let input = genome(&["GGG", "", "ACGTA"]);
+        let (circles, first) = (input.unrolled(), input.offsets().start);
+        let starts = |from: usize, to: usize| circles.starts_for(first + from..first + to);
+        assert_eq!(
+            [starts(0, 2), starts(2, 3), starts(3, 7), starts(7, 8)],
+            [0..5, 5..9, 9..18, 18..24].map(|range| first + range.start..first + range.end)
+        );
+        assert_eq!(input.starts_for(first + 2..first + 7), first + 2..first + 7);
+    }
 
     #[test]
     fn a_stretch_across_the_origin_ends_beyond_the_length() {

@@ -187,7 +187,7 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::testing::cases;
+    use crate::testing::{cases, levels};
 
     #[derive(Clone, Copy)]
     struct EveryPrimitive {
@@ -243,7 +243,7 @@ mod tests {
         #[test]
         fn every_level_equals_the_portable_one(a: [i16; LANES], b: [i16; LANES], bytes: [u8; 64]) {
             let kernel = EveryPrimitive { a, b, letters: bytes.map(|byte| b'*' + byte % 81) };
-            for level in Level::available() {
+            for level in levels() {
                 prop_assert_eq!(level.run(kernel), Level::Portable.run(kernel), "{}", level.name());
             }
         }

@@ -1,6 +1,7 @@
 //! What the user asks of `tandem`.
 
 use super::Repeat;
+use crate::extend::{WHOLE_IDENTITY, identity_units};
 use crate::sequence::Genome;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -80,9 +81,6 @@ impl Model {
 /// Keeps a limit that is met exactly from being lost to rounding.
 const ROUNDING: f64 = 1e-9;
 
-/// Identity is compared in whole numbers, with this many to a percent.
-const UNITS_PER_PERCENT: f64 = 1e6;
-
 impl Options {
     /// Chunks under way, the alignment of an array of some megabases, and the writer's blocks.
     pub const BYTES_PER_THREAD: usize = 32_000_000;
@@ -131,8 +129,7 @@ impl Options {
 
     /// Matches beyond those that the minimum identity needs. It adds up along an alignment.
     pub(super) fn surplus(&self, matches: i64, columns: i64) -> i64 {
-        let units = |percent: f64| (percent * UNITS_PER_PERCENT + 0.5) as i64;
-        matches * units(100.0) - columns * units(self.min_identity)
+        matches * WHOLE_IDENTITY - columns * identity_units(self.min_identity)
     }
 
     pub(super) fn admits(&self, repeat: &Repeat) -> bool {

@@ -183,7 +183,7 @@ mod tests {
 
             let genome = genome(&[&letters]);
             let start = genome.offsets().start;
-            for level in Level::available() {
+            for level in crate::testing::levels() {
                 let mut hits = Hits::default();
                 hits.scan(level, genome.bases(), &grid, start..start + 300, start + 300);
                 let found = hits.by_anchor().flat_map(|(anchor, periods)| periods.map(move |period| (anchor - start, period)));

@@ -62,13 +62,37 @@ fn regions_keep_the_coordinates_of_the_record() {
 }
 
 #[test]
-fn seeds_come_by_name_spelt_out_or_from_a_file() {
-    let folder = inverted_pair();
-    std::fs::write(folder.path("seeds.txt"), "111T1*1*T1111\n11*1111**1111\n").unwrap();
-    let expected = folder.output("find both.fa");
-    for seeds in ["2w11", "2w16", "2w22", "2w27", "2w32", "4w11", "1111*11T11,11111**111", "seeds.txt"] {
-        assert_eq!(folder.output(&format!("find both.fa --seeds {seeds}")), expected, "{seeds}");
+fn seeds_that_are_spelt_out_or_in_a_file_decide_what_is_found() {
+    // Every fourth base of the copy has a transition, so no four bases in a row match.
+    let original = Dna::new(1).random(600);
+    let transition = |base: u8| b"GTAC"[b"ACGT".iter().position(|&known| known == base).unwrap()];
+    let copy =
+        Vec::from_iter((0..600).map(|at| if at % 4 == 3 { transition(original[at]) } else { original[at] }));
+    let (solid, tolerant) = ("1111111111111", "111T111T111T111");
+    let folder = Folder::with(&[
+        ("in.fa", &fasta(&[("a", &original), ("b", &copy)])),
+        ("solid.txt", solid.as_bytes()),
+        ("both.txt", format!("{solid}\n{tolerant}\n").as_bytes()),
+    ]);
+    let both = format!("{solid},{tolerant}");
+    for (seeds, lines) in
+        [(solid, 0), ("solid.txt", 0), (tolerant, 1), (&both, 1), ("both.txt", 1), ("111*11*", 1)]
+    {
+        assert_eq!(folder.output(&format!("find in.fa --seeds {seeds}")).lines().count(), lines, "{seeds}");
     }
+}
+
+#[test]
+fn heavier_named_seeds_find_fewer_old_repeats() {
+    let (mut dna, mut letters) = (Dna::new(3), Vec::new());
+    for _ in 0..100 {
+        let original = dna.random(200);
+        letters.extend([dna.substituted(&original, 20), dna.random(300), original, dna.random(300)].concat());
+    }
+    let folder = Folder::with(&[("in.fa", &fasta(&[("a", &letters)]))]);
+    let found = ["2w32", "2w27", "2w22", "2w16", "4w11"]
+        .map(|seeds| folder.output(&format!("find in.fa --seeds {seeds}")).lines().count());
+    assert!(found.is_sorted_by(|fewer, more| fewer < more) && found[0] < 50 && found[4] >= 98, "{found:?}");
 }
 
 #[test]

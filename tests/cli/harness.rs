@@ -7,7 +7,10 @@ use std::process::Output;
 
 use assert_cmd::Command;
 use flate2::{Compression, GzBuilder};
+use refrain::kernels::Level;
 use tempfile::TempDir;
+
+use crate::skipped::report_skipped;
 
 pub const REAL_SAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/testdata/chr20_slice.fa");
 
@@ -147,6 +150,8 @@ impl Folder {
     #[track_caller]
     pub fn same_output_everywhere(&self, line: &str) -> String {
         let expected = self.output(&format!("{line} -t 1"));
+        // A set that the processor lacks gives way to its widest, so those runs try only the threads.
+        report_skipped(&Level::NAMES, &Vec::from_iter(Level::available().into_iter().map(Level::name)));
         for (threads, level) in [(2, "portable"), (3, "avx2"), (5, "avx512")] {
             let outcome =
                 Outcome::of(self.command(&format!("{line} -t {threads}")).env("REFRAIN_SIMD", level));

@@ -15,5 +15,6 @@ mod mask;
 mod mask_lists;
 mod output;
 mod search;
+mod skipped;
 mod tandem;
 mod vcf;

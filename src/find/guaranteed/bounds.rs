@@ -4,8 +4,7 @@ use std::fmt;
 
 use anyhow::{Result, bail};
 
-use crate::extend::Background;
-use crate::find::thresholds::{WHOLE_IDENTITY, identity_units};
+use crate::extend::{Background, WHOLE_IDENTITY, identity_units};
 use crate::sequence::{Inputs, Site};
 
 /// Exact runs that chance may give, for each base of the input and for any input.

@@ -7,8 +7,7 @@ use std::ops::Range;
 use super::Plan;
 use super::columns::Columns;
 use crate::exact::Diagonal;
-use crate::extend::Identity;
-use crate::find::thresholds::Thresholds;
+use crate::extend::{Identity, Thresholds};
 use crate::sequence::Site;
 
 impl Plan {

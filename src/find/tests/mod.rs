@@ -11,7 +11,7 @@ use std::ops::Range;
 use proptest::prelude::*;
 
 use super::*;
-use crate::extend::Op;
+use crate::extend::{Identity, Op};
 use crate::run::Budget;
 use crate::sequence::{Genome, Strand, Strands};
 use crate::testing::{Dna, cases, genome, replay, reverse_complement, shards};
@@ -58,7 +58,7 @@ fn run(target: &Genome, query: Option<&Genome>, options: &Options, adjust: impl 
             &inputs.target.letters(pair.as_pair().target_sites()),
         );
         assert_eq!(pair, &Alignment::new(pair.start, pair.cigar.clone(), &plan.scheme.scores));
-        assert!(plan.thresholds.admit(pair.counts));
+        assert_meets_thresholds(pair, options, &plan);
         assert!(pair.cigar[0].op == Op::Match && pair.cigar[pair.cigar.len() - 1].op == Op::Match);
         assert!(query.end <= inputs.query.record_around(query.start).end);
         assert!(target.end <= inputs.target.record_around(target.start).end);
@@ -78,6 +78,24 @@ fn run(target: &Genome, query: Option<&Genome>, options: &Options, adjust: impl 
         }
     };
     pairs.iter().map(check).collect()
+}
+
+/// Counts the columns anew, and shares no arithmetic with the code under test.
+fn assert_meets_thresholds(pair: &Alignment, options: &Options, plan: &Plan) {
+    let columns = |ops: &[Op]| -> usize {
+        pair.cigar.iter().filter(|run| ops.contains(&run.op)).map(|run| run.len as usize).sum()
+    };
+    let (matches, mismatches) = (columns(&[Op::Match]), columns(&[Op::Transition, Op::Transversion]));
+    let [inserted, deleted] = [Op::Insertion, Op::Deletion].map(|op| columns(&[op]));
+    let gaps = match options.identity {
+        Identity::PerColumn => inserted + deleted,
+        Identity::GapCompressed => pair.cigar.iter().filter(|run| run.is_gap()).count(),
+    };
+    let shortest_seed = plan.seeds.patterns().iter().map(|seed| seed.span()).min();
+    assert!(Some(matches + mismatches + inserted.min(deleted)) >= options.min_length.or(shortest_seed));
+    assert!((100 * matches) as f64 >= options.min_identity * (matches + mismatches + gaps) as f64);
+    assert!(options.max_edits.is_none_or(|limit| mismatches + inserted + deleted <= limit));
+    assert!(pair.counts.score >= plan.thresholds.min_score);
 }
 
 fn within(record: &[u8], options: &Options) -> Vec<Found> {

@@ -119,3 +119,28 @@ fn strands_steps_and_the_mask_are_heeded() {
     assert_eq!(count(Options { skip_lowercase: true, ..defaults() }), 1);
     assert_eq!(count(Options { steps: "7,5".parse().ok(), ..defaults() }), 3);
 }
+
+#[test]
+fn a_pair_that_just_meets_a_threshold_is_whole_and_one_that_just_fails_is_not() {
+    // 200 columns, of which 20 are mismatches.
+    let original = Dna::new(7).random(200);
+    let mut copy = original.clone();
+    (14..186).step_by(9).for_each(|at| copy[at] = reverse_complement(&copy[at..=at])[0]);
+    let [target, query] = [original, copy].map(|letters| [&[b'N'; 80][..], &letters, &[b'N'; 80]].concat());
+    let is_whole = |options: Options| {
+        let seeds = Some("1111111".parse().unwrap());
+        between(&target, &query, &Options { seeds, ..options }).iter().any(|pair| pair.query == (80..280))
+    };
+    assert_eq!(
+        [90.0, 90.01].map(|min_identity| is_whole(Options { min_identity, ..defaults() })),
+        [true, false]
+    );
+    assert_eq!(
+        [200, 201].map(|bases| is_whole(Options { min_length: Some(bases), ..defaults() })),
+        [true, false]
+    );
+    assert_eq!(
+        [20, 19].map(|edits| is_whole(Options { max_edits: Some(edits), ..defaults() })),
+        [true, false]
+    );
+}

@@ -28,7 +28,7 @@ fn outcome(file: &[u8], buffer: usize) -> Result<(Tally, Vec<u8>)> {
     let Variants { population, tally, .. } = loader.finish()?;
     let patterns = [Pattern::new(b"any", b"NNN")?];
     let plan = Plan::new(&genome, &population, &patterns, 0, Strands::Both);
-    let (table, mut text) = (OccurrenceTable::new(&plan), Vec::new());
+    let (table, mut text) = (OccurrenceTable::new(plan.genome, plan.population, plan.patterns), Vec::new());
     search(&plan, genome.offsets(), &Progress::default(), |occurrences| {
         occurrences.iter().for_each(|occurrence| table.render(occurrence, &mut text));
         Ok(())

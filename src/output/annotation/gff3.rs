@@ -7,7 +7,7 @@ use std::collections::HashSet;
 
 use super::{Placed, Tenths};
 use crate::annotate::{Source, is_tandem_class};
-use crate::output::fields::{Field, append, append_columns};
+use crate::output::fields::{Escaped, append, append_columns};
 use crate::sequence::Genome;
 
 pub fn header(genome: &Genome) -> Vec<u8> {
@@ -60,33 +60,4 @@ pub fn render(placed: &Placed, out: &mut Vec<u8>) {
         Escaped::value(class)
     );
     append!(out, ";divergence=", Tenths(piece.columns.divergence()), ";insertion=", *insertion, b'\n');
-}
-
-/// Text with `%XX` for each byte but letters, digits and the `allowed`.
-#[derive(Clone, Copy)]
-struct Escaped<'a> {
-    text: &'a [u8],
-    allowed: &'static [u8],
-}
-
-impl<'a> Escaped<'a> {
-    fn id(text: &'a [u8]) -> Self {
-        Self { text, allowed: b".:^*$@!+_?-|" }
-    }
-
-    fn value(text: &'a str) -> Self {
-        Self { text: text.as_bytes(), allowed: b".:^*$@!+_?-|/()" }
-    }
-}
-
-impl Field for Escaped<'_> {
-    fn append_to(self, out: &mut Vec<u8>) {
-        for &byte in self.text {
-            if byte.is_ascii_alphanumeric() || self.allowed.contains(&byte) {
-                out.push(byte);
-            } else {
-                append!(out, format!("%{byte:02X}").as_str());
-            }
-        }
-    }
 }

@@ -3,7 +3,7 @@
 use super::{Placed, trf};
 use crate::output::fields::append;
 use crate::sequence::Span;
-use crate::tandem::{Options, SCORES};
+use crate::tandem::SCORES;
 
 /// As many lines as TRF's, since some readers skip them by number.
 pub const HEADER: &str = concat!(
@@ -13,10 +13,9 @@ pub const HEADER: &str = concat!(
 );
 
 /// Match, mismatch, indel, two probabilities that only TRF has, minimum score and maximum period.
-pub fn parameters(options: &Options) -> String {
-    let (indel, longest) =
-        (SCORES.gap_open + SCORES.gap_extend, options.longest_period().min(i32::MAX as usize));
-    format!("{} {} {indel} 80 10 {} {longest}", SCORES.matched, SCORES.mismatch, options.min_score.max(0))
+pub fn parameters(min_score: i64, longest_period: usize) -> String {
+    let (indel, longest) = (SCORES.gap_open + SCORES.gap_extend, longest_period.min(i32::MAX as usize));
+    format!("{} {} {indel} 80 10 {} {longest}", SCORES.matched, SCORES.mismatch, min_score.max(0))
 }
 
 pub fn render_record(record: Span, parameters: &str, out: &mut Vec<u8>) {

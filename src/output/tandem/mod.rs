@@ -13,7 +13,7 @@ use anyhow::Result;
 use super::Output;
 use super::fields::Percent;
 use crate::sequence::{Genome, Span};
-use crate::tandem::{Options, Repeat, make_canonical};
+use crate::tandem::{Repeat, make_canonical};
 
 /// Bounds the text in memory. A line may spell out its repeat, and thousands may cover one array.
 const BATCH_BASES: usize = 1 << 23;
@@ -39,13 +39,20 @@ pub struct RepeatWriter<'a> {
 }
 
 impl<'a> RepeatWriter<'a> {
-    pub fn new(format: RepeatFormat, is_canonical: bool, options: &Options, genome: &'a Genome) -> Self {
+    /// `dat` states the two limits of the search.
+    pub fn new(
+        format: RepeatFormat,
+        is_canonical: bool,
+        min_score: i64,
+        longest_period: usize,
+        genome: &'a Genome,
+    ) -> Self {
         let mut records: Vec<_> = genome.records().filter(|(_, offsets)| !offsets.is_empty()).collect();
         records.dedup_by_key(|(name, _)| *name);
         Self {
             format,
             is_canonical,
-            parameters: dat::parameters(options),
+            parameters: dat::parameters(min_score, longest_period),
             genome,
             records: records.into_iter().map(|(_, offsets)| offsets.start).collect(),
         }

@@ -22,6 +22,13 @@ fn is_match(a: u8, b: u8) -> bool {
     a == b && a != b'N'
 }
 
+/// The most errors that `-k` allows and that leave a copy the minimum identity.
+fn allowed_errors(options: &Options, period: usize) -> usize {
+    let keeps_identity =
+        |errors: &usize| (100 * (period - errors)) as f64 >= options.min_identity * period as f64;
+    (0..=options.max_errors.min(period)).rfind(keeps_identity).unwrap_or(0)
+}
+
 /// Every start, end and period that makes two copies or more.
 fn candidates(length: usize) -> impl Iterator<Item = (usize, usize, usize)> {
     let stretches = (0..length).flat_map(move |start| (start + 2..=length).map(move |end| (start, end)));
@@ -49,7 +56,7 @@ fn canonical(text: &[u8], options: &Options) -> Vec<Found> {
         (start..start + period).filter(|&member| !is_uniform(start, end, period, member)).count()
     };
     let is_allowed = |start: usize, end: usize, period: usize| {
-        errors(start, end, period) <= options.error_budget(period).min(period - 1)
+        errors(start, end, period) <= allowed_errors(options, period).min(period - 1)
     };
     let has_extraneous = |start: usize, end: usize, period: usize| {
         end - start > 2 * period
@@ -93,7 +100,7 @@ fn edit_distances(word: &[u8], rest: &[u8]) -> Vec<usize> {
 
 fn single(text: &[u8], options: &Options) -> Vec<Found> {
     let mut lines: Vec<Found> = Vec::new();
-    for period in (1..text.len()).filter(|&period| options.error_budget(period) < period) {
+    for period in (1..text.len()).filter(|&period| allowed_errors(options, period) < period) {
         let mut is_open = false;
         for start in 0..text.len() - period {
             let (first, rest) = text[start..].split_at(period);
@@ -105,7 +112,7 @@ fn single(text: &[u8], options: &Options) -> Vec<Found> {
             } else if rest.len() >= period {
                 seconds.push((period, first.iter().zip(rest).filter(|&(&a, &b)| !is_match(a, b)).count()));
             }
-            seconds.retain(|&(_, errors)| errors <= options.error_budget(period));
+            seconds.retain(|&(_, errors)| errors <= allowed_errors(options, period));
             is_open &= !seconds.is_empty();
             for (length, errors) in seconds {
                 let end = start + period + length;

@@ -48,7 +48,7 @@ fn texts(max_length: usize) -> impl Strategy<Value = Vec<u8>> {
 }
 
 fn options(model: Model) -> impl Strategy<Value = Options> {
-    let identities = prop::sample::select(vec![0.0, 0.0, 70.0, 85.0]);
+    let identities = prop::sample::select(vec![0.0, 0.0, 70.0, 85.0, 90.0]);
     let periods = prop::sample::select(vec![(1, 2000), (1, 2000), (3, 11), (6, 2000)]);
     let chunks = prop::sample::select(vec![1, 5, 16, 1000]);
     (0..5_usize, identities, periods, chunks).prop_map(

@@ -4,10 +4,11 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use crate::extend::{Alignment, Cell, Counts, Identity, Op, Run, Scores};
+use super::{Alignment, Cell, Counts, Identity, Op, Run, Scores};
 
 /// Identity is compared in whole numbers, with this many to a percent, so that 70% is exactly 70%.
 const UNITS_PER_PERCENT: i64 = 10_000;
+/// 100%.
 pub const WHOLE_IDENTITY: i64 = 100 * UNITS_PER_PERCENT;
 
 pub fn identity_units(percent: f64) -> i64 {
@@ -24,6 +25,20 @@ pub struct Thresholds {
     pub identity: Identity,
     pub max_edits: Option<usize>,
     pub min_score: i64,
+}
+
+/// Which stretch to keep of one that passes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Keep {
+    Longest,
+    /// If that passes too.
+    BestScoring,
+}
+
+pub struct Part {
+    pub runs: Range<usize>,
+    /// Of the runs before it.
+    pub before: Counts,
 }
 
 impl Thresholds {
@@ -64,14 +79,23 @@ impl Thresholds {
 
     /// Appends parts of `alignment` that pass, until every stretch that passes overlaps one.
     pub fn split(&self, alignment: &Alignment, scores: &Scores, pairs: &mut Vec<Alignment>) {
-        let mut totals = Vec::with_capacity(alignment.cigar.len() + 1);
+        for Part { runs, before } in self.passing_parts(&alignment.cigar, scores, Keep::BestScoring) {
+            let Cell { query, target } = alignment.start;
+            let start = Cell { query: query + before.query_bases, target: target + before.target_bases };
+            pairs.push(Alignment::new(start, alignment.cigar[runs].into(), scores));
+        }
+    }
+
+    /// Parts of `runs` that pass and do not overlap, until every stretch that passes overlaps one.
+    pub fn passing_parts(&self, runs: &[Run], scores: &Scores, keep: Keep) -> Vec<Part> {
+        let mut totals = Vec::with_capacity(runs.len() + 1);
         totals.push(Counts::default());
-        for &run in alignment.cigar.iter() {
+        for &run in runs {
             totals.push(totals[totals.len() - 1] + Counts::of_run(run, scores));
         }
         let surpluses = totals.iter().map(|&total| self.surplus(total)).collect();
-        let splitter = Splitter { surpluses, thresholds: self, runs: &alignment.cigar, totals };
-        let mut leftovers = Vec::from([Range { start: 0, end: alignment.cigar.len() }]);
+        let splitter = Splitter { surpluses, thresholds: self, keep, runs, totals };
+        let (mut passing, mut leftovers) = (Vec::new(), vec![Range { start: 0, end: runs.len() }]);
         while let Some(stretch) = leftovers.pop() {
             if !self.is_large_enough(splitter.counts(stretch.clone())) {
                 continue;
@@ -79,23 +103,20 @@ impl Thresholds {
             let parts = splitter.best_parts(stretch.clone());
             let mut free = stretch.start;
             for (&start, &end) in &parts {
-                let before = splitter.totals[start];
-                let cell = Cell {
-                    query: alignment.start.query + before.query_bases,
-                    target: alignment.start.target + before.target_bases,
-                };
-                pairs.push(Alignment::new(cell, alignment.cigar[start..end].into(), scores));
+                passing.push(Part { runs: start..end, before: splitter.totals[start] });
                 leftovers.push(std::mem::replace(&mut free, end)..start);
             }
             if !parts.is_empty() {
                 leftovers.push(free..stretch.end);
             }
         }
+        passing
     }
 }
 
 struct Splitter<'a> {
     thresholds: &'a Thresholds,
+    keep: Keep,
     runs: &'a [Run],
     /// Of the runs before each index.
     totals: Vec<Counts>,
@@ -114,7 +135,7 @@ impl Splitter<'_> {
         let mut chosen = BTreeMap::new();
         for part in candidates {
             if chosen.range(..part.end).next_back().is_none_or(|(_, &end)| end <= part.start) {
-                let part = self.trimmed(part);
+                let part = if self.keep == Keep::BestScoring { self.trimmed(part) } else { part };
                 chosen.insert(part.start, part.end);
             }
         }
