@@ -3,6 +3,7 @@
 use anyhow::{Result, ensure};
 use num_integer::gcd;
 
+use super::repetition::Repetition;
 use crate::seed::Steps;
 use crate::sequence::WORD;
 
@@ -18,10 +19,10 @@ const INSERT_COST: f64 = 80.0;
 const PROBE_COST: f64 = 10.0;
 const HIT_COST: f64 = 16.0;
 
-/// In human DNA, the share of all pairs of tags of 50 bases that repeats make equal, and the power
-/// of the length with which it falls.
-const REPEATED_AT_50: f64 = 1e-8;
-const REPEATED_DECAY: i32 = 5;
+/// The filter of more samples, at about a byte each, no longer stays in the last cache. Hashing a tag and
+/// probing with it then measured half as long again.
+const CACHED_SAMPLES: f64 = 8e6;
+const UNCACHED_PROBE_COST: f64 = 1.5 * PROBE_COST;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Gauge {
@@ -43,6 +44,7 @@ pub struct Workload {
     pub query_bases: f64,
     /// The chance that two unrelated bases match.
     pub match_chance: f64,
+    pub repetition: Repetition,
     /// Samples that the index can hold at once.
     pub block_samples: f64,
 }
@@ -100,11 +102,12 @@ impl Gauge {
     fn cost(self, workload: Workload) -> f64 {
         let samples = workload.target_bases / self.steps.target as f64;
         let probes = workload.query_bases / self.steps.query as f64;
-        let length = self.tag_length as f64;
+        // Chance has two strands to try.
         let equal =
-            2.0 * workload.match_chance.powf(length) + REPEATED_AT_50 * (50.0 / length).powi(REPEATED_DECAY);
+            2.0 * workload.match_chance.powf(self.tag_length as f64) + workload.repetition.equal_share(self.tag_length);
         let passes = (samples / workload.block_samples).ceil();
-        INSERT_COST * samples + PROBE_COST * passes * probes + HIT_COST * equal * samples * probes
+        let probe_cost = if samples / passes > CACHED_SAMPLES { UNCACHED_PROBE_COST } else { PROBE_COST };
+        INSERT_COST * samples + probe_cost * passes * probes + HIT_COST * equal * samples * probes
     }
 }
 

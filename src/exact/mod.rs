@@ -16,6 +16,7 @@ mod diagonal;
 mod gauge;
 mod lengths;
 mod plan;
+mod repetition;
 mod scan;
 #[cfg(test)]
 mod tests;

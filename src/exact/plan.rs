@@ -5,6 +5,7 @@ use std::ops::Range;
 use anyhow::Result;
 
 use super::gauge::{Gauge, Overrides, Workload};
+use super::repetition::Repetition;
 use super::{Match, twins};
 use crate::extend::Background;
 use crate::index::{Index, MAX_SAMPLES};
@@ -56,6 +57,7 @@ impl Plan {
             target_bases: inputs.target.offsets().end as f64,
             query_bases: (inputs.query.offsets().end / inputs.query.turns()) as f64,
             match_chance: Background::of(inputs).matched,
+            repetition: Repetition::of(inputs),
             block_samples: block_samples as f64,
         };
         let gauge = Gauge::cheapest(options.min_length, options.overrides, workload);

@@ -33,8 +33,10 @@ pub const NO_KEY: u64 = 0;
 /// Probes that go through each stage together.
 const GROUP: usize = 1024;
 
-/// Probes in flight at once. The processor drops prefetches that come in a burst.
-const PREFETCH_DISTANCE: usize = 16;
+/// Probes by which a prefetch leads its read. Testing a word of the filter takes so little time that
+/// 16 do not cover a miss to main memory, where 64 measured a third faster and 128 no better.
+const FILTER_LEAD: usize = 64;
+const BUCKET_LEAD: usize = 16;
 
 /// Numbered samples, each with a hashed key or none.
 pub trait Keys: Sync {
@@ -161,17 +163,19 @@ impl Kernel for Probe<'_> {
     #[inline(always)]
     fn run<S: Simd>(self, simd: S) {
         let Self { table, hashes, heads } = self;
-        let (mut homes, mut passed) = ([0; GROUP + PREFETCH_DISTANCE], [0; GROUP + PREFETCH_DISTANCE]);
+        let (mut homes, mut passed) = ([0; GROUP + FILTER_LEAD], [0; GROUP + BUCKET_LEAD]);
         for (hashes, heads) in hashes.chunks(GROUP).zip(heads.chunks_mut(GROUP)) {
             homes.iter_mut().zip(hashes).for_each(|(home, &hash)| *home = table.home(hash));
+            homes[..FILTER_LEAD].iter().for_each(|&home| table.prefetch_filter(home));
             let mut count = 0;
             for (place, &hash) in hashes.iter().enumerate() {
-                table.prefetch_filter(homes[place + PREFETCH_DISTANCE]);
+                table.prefetch_filter(homes[place + FILTER_LEAD]);
                 passed[count] = place;
                 count += usize::from(table.may_hold(homes[place], hash) & (hash != NO_KEY));
             }
+            passed[..count.min(BUCKET_LEAD)].iter().for_each(|&place| table.prefetch_bucket(homes[place]));
             for (number, &place) in passed[..count].iter().enumerate() {
-                table.prefetch_bucket(homes[passed[number + PREFETCH_DISTANCE]]);
+                table.prefetch_bucket(homes[passed[number + BUCKET_LEAD]]);
                 heads[place] = table.get(simd, hashes[place]);
             }
         }
