@@ -13,8 +13,8 @@ const LONGEST_USEFUL_TAG: usize = 2 * WORD - 1;
 /// With a wider gauge the search already takes less time than reading the input.
 const WIDEST_USEFUL_PERIOD: usize = 1 << 12;
 
-/// What it costs to index a sample, to probe with one, and to check a hit, in about nanoseconds.
-/// Indexing is charged double, for its memory.
+/// What it costs to index a sample, to probe with one, and to check a hit, in about nanoseconds. Indexing is
+/// charged double, for its memory. Empirical.
 const INSERT_COST: f64 = 80.0;
 const PROBE_COST: f64 = 10.0;
 const HIT_COST: f64 = 16.0;
@@ -103,8 +103,8 @@ impl Gauge {
         let samples = workload.target_bases / self.steps.target as f64;
         let probes = workload.query_bases / self.steps.query as f64;
         // Chance has two strands to try.
-        let equal =
-            2.0 * workload.match_chance.powf(self.tag_length as f64) + workload.repetition.equal_share(self.tag_length);
+        let equal = 2.0 * workload.match_chance.powf(self.tag_length as f64)
+            + workload.repetition.equal_share(self.tag_length);
         let passes = (samples / workload.block_samples).ceil();
         let probe_cost = if samples / passes > CACHED_SAMPLES { UNCACHED_PROBE_COST } else { PROBE_COST };
         INSERT_COST * samples + probe_cost * passes * probes + HIT_COST * equal * samples * probes

@@ -20,6 +20,7 @@ const BYTES_PER_SAMPLE: f64 = Index::BYTES_PER_SAMPLE + twins::BYTES_PER_SAMPLE;
 /// Samples of the query in one piece of work.
 const CHUNK_SAMPLES: usize = 1 << 16;
 
+/// A chunk with more is searched in smaller ones, which bounds the memory of a thread.
 const MAX_CHUNK_MATCHES: usize = 1 << 16;
 
 /// Chunks under way, as many again while one is searched in smaller ones, and the writer's blocks.

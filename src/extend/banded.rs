@@ -13,7 +13,7 @@ use crate::simd::{Kernel, LANES, Level, Simd};
 /// Vectors in the wide band. The narrow one has one.
 const WIDE: usize = 4;
 
-/// The band is left alone while its best lane is this near the middle.
+/// The band is left alone while its best lane is this near the middle. Empirical.
 const STEERING_SLACK: i32 = 4;
 
 /// Antidiagonals kept for traceback. A longer extension goes on from its best cell, which bounds
@@ -24,10 +24,11 @@ const MAX_ANTIDIAGONALS: usize = 8192;
 const SCORE_RANGE: usize = 16_000;
 
 /// After so many blocks without a difference, a fill looks whether a match of this length lies ahead.
+/// Empirical.
 const CLEAN_BLOCKS: u32 = 4;
 const SKIPPED_MATCH: usize = 2 * WORD;
 
-/// The end of such a match is left to the next fill, which may want to place a gap in it.
+/// The end of such a match is left to the next fill, which may want to place a gap in it. Empirical.
 const RUN_UP: usize = 24;
 
 /// Extends with gaps, reusing its buffers.

@@ -5,10 +5,11 @@ use std::ops::Range;
 use super::{Counts, Op, Run, Scores};
 use crate::sequence::Strand;
 
-/// A longer gap is an insertion of its own, and no part of the repeat around it.
+/// A longer gap is an insertion of its own, and no part of the repeat around it. It is the usual line between
+/// an indel and a structural variant.
 pub const LONGEST_SHORT_GAP: usize = 50;
 
-/// Matches in a row that chance seldom gives.
+/// Matches in a row that chance gives at one place in a million.
 const SOLID: u32 = 10;
 
 /// A stretch of the query and the stretch of the target that it is aligned with.

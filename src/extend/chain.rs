@@ -12,10 +12,11 @@ use super::{Alignment, Cell, Cigar, Counts, Op, Scores};
 use crate::sequence::{Inputs, Site};
 
 /// Bases of an indel that cost one match, beyond the gap's own score: 10 kbp need 1.5 kbp on each side.
+/// Empirical.
 const INDEL_BASES_PER_MATCH: i64 = 8;
 
 /// However long their chains, two alignments are not linked across a gap that costs this many times the
-/// weaker's score. It keeps the groups of linked alignments small among transposons.
+/// weaker's score. It keeps the groups of linked alignments small among transposons. Empirical.
 const MAX_LEVERAGE: i64 = 8;
 
 #[derive(Clone, Copy, Debug)]

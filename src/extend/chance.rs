@@ -8,6 +8,8 @@ use super::{Aligner, Cigar, Counts, Scores};
 use crate::sequence::{Genome, GenomeBuilder, Ray, Site};
 use crate::simd::Level;
 
+/// Extensions, and the bases that each could run for. Unsound scores go on to the end, far beyond the limit
+/// below, so a few trials tell them apart.
 const TRIALS: usize = 32;
 const LENGTH: usize = 2000;
 

@@ -6,23 +6,27 @@
 use super::Cell;
 use crate::sequence::{Genome, Inputs, Ray, Site, WORD, Word, low_bits};
 
+/// Bases that are compared at one shift.
 const STEP: usize = WORD / 2;
 
-/// How far the rays are compared.
+/// How far the rays are compared. Empirical.
 const COLUMNS: usize = 8 * WORD;
 
 /// Bases that a mismatch costs. Length then pays down to 83% identity.
 const MISMATCH_COST: i32 = 6;
 
 /// Mismatches in a step that related DNA seldom exceeds, and that unrelated DNA stays within at no shift.
+/// Chance does with a probability of 4e-9 at each.
 const MAX_MISMATCHES: u32 = 8;
 
+/// The furthest shift that is tried at a step. Empirical.
 const LONGEST_INDEL: usize = 6;
 
 /// For a step with an indel, whose mismatches are not known: that of one with about four.
 const INDEL_STEP_SCORE: i32 = 6;
 
-/// Where the steps beyond a seed begin, and the mismatches that one of them must stay within.
+/// Where the steps beyond a seed begin, and the mismatches that one of them must stay within. Chance does
+/// with a probability of 0.002 at each shift.
 const FURTHER_OUT: [i64; 2] = [16, 48];
 const DIVERGED_MISMATCHES: u32 = 16;
 

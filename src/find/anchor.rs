@@ -6,7 +6,7 @@ use super::Plan;
 use crate::extend::{Cell, gapless};
 use crate::sequence::{Inputs, Strand, WORD};
 
-/// With gaps, diagonals this near each other count as one partner.
+/// With gaps, diagonals this near each other count as one partner. Empirical.
 pub const DIAGONAL_SLACK: i64 = 16;
 
 /// Why an anchor was kept, in the order in which anchors are extended.

@@ -11,13 +11,13 @@ use crate::extend::{Alignment, Cell};
 use crate::sequence::{Genome, Site, Strand, WORD};
 use crate::simd::Level;
 
-/// Mismatches in a word that unrelated DNA, even if rich in AT, hardly ever stays within.
+/// Mismatches in a word that unrelated DNA, even if rich in AT, hardly ever stays within. Empirical.
 const RELATED_MISMATCHES: u32 = 22;
 
 /// The same, where every period in turn is tried.
 const PERIODIC_MISMATCHES: u32 = 16;
 
-/// The share of each copy that must lie within a rectangle for a pair to add nothing.
+/// The share of each copy that must lie within a rectangle for a pair to add nothing. Empirical.
 const CONTAINED: f64 = 0.8;
 
 /// Whether the word at `offset` recurs `period` bases on, in the same record.

@@ -7,8 +7,8 @@ use super::{Plan, Selection};
 use crate::extend::{Alignment, Op};
 use crate::sequence::{Intervals, offsets_of};
 
-/// The share of the least length that a duplication must match outside high-copy elements and arrays.
-/// Their ends alone give less, though they are too ragged to count as high-copy.
+/// The share of the least length that a duplication must match outside high-copy elements and arrays. Their
+/// ends alone give less, though they are too ragged to count as high-copy. Empirical.
 const LOW_COPY_SHARE: f64 = 0.5;
 
 pub struct Filter<'a> {

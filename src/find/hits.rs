@@ -18,16 +18,18 @@ use crate::seed::{SeedKeys, samples_in};
 use crate::sequence::{Inputs, Intervals, Packed, Site, Strand, WORD};
 use crate::simd::Level;
 
+/// Bases of the query that walk their chains together: enough to keep many cache misses in flight.
 const BATCH: usize = 128 * WINDOW;
 
 /// Hits in flight at once.
 const PREFETCH_DISTANCE: usize = 24;
 
 /// Every this many links, a chain that runs through a dense array is given up: further links would be
-/// multiples of the period.
+/// multiples of the period. Empirical.
 const ARRAY_CHECK_LINKS: usize = 4;
 
 /// With so many samples in a block for each position that probes it, only the keys sought are indexed.
+/// Empirical.
 const SPARSE_PROBES: usize = 8;
 
 /// The flank filter's word reaches this far back from the pivot.

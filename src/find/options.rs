@@ -14,7 +14,7 @@ pub enum Preset {
     Duplications,
 }
 
-/// How much to spend on hits that are probably chance.
+/// How much to spend on hits that are probably chance. The values of every preset are empirical.
 #[derive(Clone, Copy, Debug)]
 pub struct Effort {
     /// Bases of input. A larger one gets one seed.

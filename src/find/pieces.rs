@@ -18,12 +18,12 @@ use crate::simd::Level;
 /// Anchors come in order of merit, and so from all over the chunk.
 const PREFETCH_DISTANCE: usize = 4;
 
-/// A longer extension that fails the thresholds may yet pass, once it is joined to another.
+/// A longer extension that fails the thresholds may yet pass, once it is joined to another. Empirical.
 const LONGEST_DEAD_END: i64 = 384;
 
 /// An extension first goes so many times its X-drop each way, which is far more than any dip that it
 /// survives, and then ever further. In between it is seen whether it has run into an earlier path, which it
-/// would only follow.
+/// would only follow. Empirical.
 const FIRST_STRIDE_XDROPS: usize = 24;
 const LEAST_STRIDE: usize = 2048;
 const STRIDE_GROWTH: usize = 8;

@@ -1,4 +1,7 @@
 //! The parameters that follow from the options and the input.
+//!
+//! A constant that is called *empirical*, here or elsewhere, follows from no formula. `benches/accuracy.py` and
+//! `benches/peers.py` show what a change to it gains and costs.
 
 use anyhow::{Context, Result, ensure};
 
@@ -16,33 +19,40 @@ const MAX_DEFAULT_SAMPLES: u64 = 1 << 35;
 /// Below this minimum length a pair may not fill the flank filter's word, so the filter is off.
 const FLANK_FILTER_MIN_LENGTH: usize = 40;
 
-/// The X-drop of the gapless filter, in nats.
+/// The X-drop of the gapless filter, in nats. A fall of so many is e¹², or 160,000, times likelier between
+/// unrelated bases than within a repeat. Empirical.
 const FILTER_XDROP_NATS: f64 = 12.0;
 
-/// The query is cut into about this many chunks, of a size within these limits.
+/// The query is cut into about this many chunks, of a size within these limits. That gives a small input work
+/// for several threads. The least size is four margins, and the greatest bounds the anchors that a thread
+/// holds.
 const CHUNKS: usize = 32;
 const CHUNK_SIZES: (usize, usize) = (1 << 15, 1 << 19);
 
-/// Parts of a genome are this much richer in A and T, or in G and C, than the whole.
+/// Parts of a genome are this much richer in A and T, or in G and C, than the whole. Empirical.
 const LOCAL_BIAS: f64 = 0.07;
+/// Only an end to the search for sound scores, which DNA of two letters might never reach.
 const MAX_STRICTER_STEPS: i32 = 20;
 
-/// Beyond this many bases a chance hit misses every cache, and costs so many times as much.
+/// Beyond this many bases a chance hit misses every cache, and costs so many times as much. Empirical.
 const CACHED_BASES: f64 = 128e6;
 const UNCACHED_COST: f64 = 3.0;
 
-/// More chance hits for each base of the shorter input buy no sensitivity, only longer chains.
+/// More chance hits for each base of the shorter input buy no sensitivity, only longer chains. Empirical.
 const MAX_HITS_PER_BASE: f64 = 8.0;
 
+/// How far an extension goes beyond its chunk before it is left to be stitched. Few transposons are longer,
+/// so most pairs are whole at once.
 const MARGIN: usize = 1 << 13;
 
 /// It bounds what a shard must look at beyond its ends, and the pairs that wait in memory.
 const LONGEST_DETOUR: usize = 1 << 20;
 
-/// The share of a match's score by which a mean column is *much closer*: about 12% of identity.
+/// The share of a match's score by which a mean column is *much closer*: about 12% of identity. Empirical.
 const MUCH_CLOSER: f64 = 0.3;
 
-/// Whatever the least length, a piece this long may be a link of a chain, and a unit this long is a copy.
+/// Whatever the least length, a piece this long may be a link of a chain, and a unit this long is a copy. It
+/// is the default least length.
 const SHORTEST_COPY: usize = 100;
 
 /// A pair of less identity, or a shorter one than that, might fail the second look at its anchor.
@@ -52,7 +62,7 @@ const SECOND_LOOK_IDENTITY: f64 = 70.0;
 /// fill a disk.
 const ARRAY_COPIES: usize = 60;
 
-/// With `--best`, a stretch is aligned with so many relatives before their scores decide.
+/// With `--best`, a stretch is aligned with so many relatives before their scores decide. Empirical.
 const RIVALS: usize = 8;
 
 #[derive(Clone, Debug)]
@@ -121,6 +131,8 @@ impl Space {
         } else {
             1 + usize::from(bases <= effort.two_seeds_up_to)
         };
+        // Chance hits in proportion to the input, but fewer where each costs more; no fewer than any input
+        // can afford; and no more than the shorter input can use, or than one for each base of the longer.
         let affordable = (effort.hits_per_base * bases.min(CACHED_BASES).max(bases / UNCACHED_COST))
             .max(effort.hits_at_least)
             .min(MAX_HITS_PER_BASE * self.query_bases.min(self.target_bases).max(bases / MAX_HITS_PER_BASE));
@@ -134,6 +146,7 @@ impl Space {
     fn max_links(self, seeds: &SeedSet, steps: Steps, copies: usize) -> usize {
         let chance =
             seeds.patterns().iter().map(|pattern| pattern.chance(self.background)).fold(0.0, f64::max);
+        // One key serves both strands, so a chain has the chance hits of both.
         let chance_links = (2.0 * chance * self.target_bases / steps.target as f64) as usize;
         copies.saturating_add(chance_links + 4).saturating_mul(2)
     }
@@ -153,11 +166,13 @@ impl Plan {
         let shortest_span = seeds.patterns().iter().map(|pattern| pattern.span()).min().unwrap_or(1);
         let min_length = options.min_length.unwrap_or(shortest_span);
         let flank_pass_rate = if min_length < FLANK_FILTER_MIN_LENGTH { 1.0 } else { effort.flank_pass_rate };
-        // The filter must not ask more of a hit than the thresholds ask of a whole pair.
+        // The filter must not ask more of a hit than the thresholds ask of a whole pair: the least score, or
+        // half that of a perfect match as long as the shortest pair or as a word. The half is empirical.
         let least_pair_score = min_score.max(min_length.min(WORD) as i64 * i64::from(scores.matched) / 2);
 
         let is_best = matches!(selection, Selection::Best { .. });
         let is_low_copy = matches!(selection, Selection::LowCopy { .. });
+        // Nothing is thinned in a target that has no room for so many copies.
         let thins = matches!(selection, Selection::Thinned { max_copies }
             if inputs.target.offsets().len() / min_length.min(SHORTEST_COPY) > max_copies);
         let needs = Needs {
@@ -190,6 +205,7 @@ impl Plan {
                 .map(|&seed| flank_limit(seed, background, flank_pass_rate))
                 .collect(),
             filter_xdrop: (FILTER_XDROP_NATS / gapless.lambda).ceil() as i32,
+            // The score that chance reaches `extensions_per_base` times for each base of the longer input.
             gapless_cutoff: gapless
                 .cutoff(cells / space.longer(), effort.extensions_per_base)
                 .min(least_pair_score),
@@ -266,6 +282,8 @@ impl Plan {
     /// What a shard first looks at before its start, and after its end. With one block, going on for as long
     /// as it takes costs nothing in advance.
     pub(super) fn context(&self) -> [usize; 2] {
+        // The sum of how far each stage can carry doubt: stitching, arrays, chaining, and a chunk's own edge.
+        // It is only a first guess, as a shard that is still in doubt starts again.
         let bases = self.longest_detour + self.longest_period() + 2 * self.gaps.longest + self.chunk;
         [bases, if self.layout.blocks.len() == 1 { usize::MAX } else { bases }]
     }
@@ -288,6 +306,7 @@ fn sound_scores(options: &Options, background: Background) -> Result<Scores> {
         return Ok(given);
     }
     let bias = (background.bias() + LOCAL_BIAS).min(0.5);
+    // Gaps grow dearer with mismatches, or they would take their place. The proportions are empirical.
     let stricter = |step: i32| Scores {
         mismatch: given.mismatch + step,
         gap_open: given.gap_open + 3 * step,
@@ -318,6 +337,8 @@ fn flank_limit(pattern: Pattern, background: Background, pass_rate: f64) -> u32 
     let mut chances = [0.0; 2 * WORD + 1];
     chances[0] = 1.0;
     for column in 0..WORD {
+        // The chances of a match, a transition and a transversion. A hit has ruled out the last two under a
+        // `1`. Under a `T` it has ruled out transversions, which are half of all columns on two strands.
         let step = match pattern.symbol((column + pattern.pivot()) as isize - WORD as isize / 2) {
             '1' => [1.0, 0.0, 0.0],
             'T' => [2.0 * matched, 2.0 * transition, 0.0],

@@ -16,6 +16,7 @@ use crate::extend::{Alignment, Cell};
 use crate::sequence::{Inputs, Site};
 
 /// With more alignments over one place, asking whether it is an array costs less than comparing them all.
+/// Empirical.
 const DEEP: usize = 64;
 
 /// An alignment that may explain others.

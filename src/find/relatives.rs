@@ -20,7 +20,7 @@ use crate::simd::{Level, prefetch};
 /// Bases that share one relative.
 const BIN: usize = WORD;
 
-/// Samples that each is compared with, on each side of it.
+/// Samples that each is compared with, on each side of it. Empirical.
 const NEIGHBOURS: usize = 3;
 
 /// Of the long matches that only two places have, one in so many is compared. Between two haplotypes
@@ -30,7 +30,7 @@ const UNIQUE_MATCH_STEP: u32 = 4;
 /// Comparisons whose memory is asked for in advance.
 const PREFETCH_DISTANCE: usize = 6;
 
-/// Below this a relative is no closer than any copy that a seed finds.
+/// Below this a relative is no closer than any copy that a seed finds. Empirical.
 const MIN_SIMILARITY: i32 = 50;
 
 /// Mismatches in a bin that leave no room for a much closer relative.

@@ -8,8 +8,8 @@ use super::arrays::has_short_period;
 use super::windows::{Hits, WINDOW};
 use crate::sequence::{Inputs, Intervals};
 
-/// The share of a match's score that a mean column has around some hit of a duplication. The many weaker
-/// hits are of old transposons, of which too few copies are recognised to count as high-copy.
+/// The share of a match's score that a mean column has around some hit of a duplication. The many weaker hits
+/// are of old transposons, of which too few copies are recognised to count as high-copy. Empirical.
 const DUPLICATION_QUALITY: f64 = 0.4;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

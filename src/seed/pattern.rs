@@ -7,6 +7,7 @@ use anyhow::{Error, Result, bail, ensure};
 
 use crate::extend::Background;
 
+/// A pattern is a mask of two words.
 const MAX_SPAN: usize = 128;
 const WEIGHTS: std::ops::RangeInclusive<f64> = 4.0..=32.0;
 

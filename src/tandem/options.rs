@@ -33,7 +33,7 @@ pub struct Options {
     pub chunk: usize,
 }
 
-/// 25 bases without an error.
+/// 25 bases without an error. It is also the score in TRF's recommended settings.
 const ARRAY_SCORE: i64 = 50;
 
 /// The longest units of human centromeres have some 6,000 bases.
@@ -87,7 +87,7 @@ impl Options {
 
     /// For every model but `perfect`.
     pub const MAX_PERIOD: usize = 100_000;
-    /// Of an array.
+    /// Of an array. A little under 2, so that the second copy may be cut short. Empirical.
     pub const MIN_COPIES: f64 = 1.8;
     pub const MAX_ERRORS: usize = 100;
     pub const MICROSATELLITE_PERIOD: usize = 6;

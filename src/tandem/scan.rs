@@ -12,8 +12,8 @@ use crate::simd::{Kernel, Level, Needle, Simd};
 /// Places that are compared at once.
 const PLACES: usize = 32;
 
-/// The window at a place is worth storing if this many anchors will be compared with it, and if the
-/// windows of one anchor stay in the cache.
+/// The window at a place is worth storing if this many anchors will be compared with it, and if the windows
+/// of one anchor stay in the cache. Empirical.
 const SHARED_BY: usize = 3;
 const MAX_SHARED_PERIODS: usize = 1 << 13;
 

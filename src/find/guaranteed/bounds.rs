@@ -7,7 +7,8 @@ use anyhow::{Result, bail};
 use crate::extend::{Background, WHOLE_IDENTITY, identity_units};
 use crate::sequence::{Inputs, Site};
 
-/// Exact runs that chance may give, for each base of the input and for any input.
+/// Exact runs that chance may give, for each base of the input and for any input. They bound the time, and
+/// have no bearing on which pairs are found.
 const CHANCE_RUNS_PER_BASE: f64 = 8.0;
 const CHANCE_RUNS_AT_LEAST: f64 = 1e8;
 

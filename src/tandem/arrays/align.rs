@@ -9,18 +9,18 @@ use crate::simd::Level;
 use crate::tandem::contig::Contig;
 use crate::tandem::repeat::SCORES;
 
-/// From this period on an alignment gets the wide band and the larger X-drop.
+/// From this period on an alignment gets the wide band and the larger X-drop. Empirical.
 const LONG_PERIOD: usize = 100;
 const SHORT_XDROP: i32 = 60;
 const LONG_XDROP: i32 = 300;
 
-/// What a seed counts for, so that the X-drop lets it cross its first errors.
+/// What a seed counts for, so that the X-drop lets it cross its first errors. Empirical.
 const SEED_CREDIT: i64 = 30;
 
 /// An extension that stops this near the end of the wraparound may have been stopped by it.
 const WRAPAROUND_MARGIN: usize = 256;
 
-/// Where to look for the unit again after an extension has stopped, and how often.
+/// Where to look for the unit again after an extension has stopped, and how often. Empirical.
 const LONGEST_INSERTION: usize = 1024;
 const NEEDLE_STEP: usize = 16;
 

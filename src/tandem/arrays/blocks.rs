@@ -11,7 +11,7 @@ use super::losses::{Losses, MIN_ERRORS};
 use crate::tandem::contig::Contig;
 use crate::tandem::{Options, perfect_score};
 
-/// A block has the array's period or a short one. Those up to here are always tried.
+/// A block has the array's period or a short one. Those up to here are always tried. Empirical.
 const SHORT_PERIOD: usize = 12;
 /// Up to here all periods below the array's are tried too. In a longer unit they are nested arrays.
 const MEDIUM_PERIOD: usize = 32;
@@ -21,12 +21,13 @@ const LONGEST_PERIOD: usize = 256;
 
 /// What a block must score beyond the array and beyond one copy, which is what four transitions cost.
 const MIN_GAIN: i64 = 20;
+/// Of a block. Empirical.
 const MIN_COPIES: usize = 3;
 
 /// How far beyond its first estimate a block is aligned at first.
 const MARGIN: usize = 64;
 
-/// An array is compound if its blocks hold this share of what its errors cost.
+/// An array is compound if its blocks hold this share of what its errors cost. Empirical.
 const COMPOUND_PERCENT: i64 = 25;
 
 #[derive(Default)]

@@ -7,7 +7,7 @@ use super::array::{Array, SHORTEST_MONOMER, is_same_period};
 use crate::sequence::WORD;
 use crate::tandem::contig::Contig;
 
-/// By how many mismatches a longer period must beat an array's own, to rule out luck.
+/// By how many mismatches a longer period must beat an array's own, to rule out luck. Empirical.
 const LUCK: f32 = 4.0;
 
 /// Enough to tell a higher order from luck in an array of any length.

@@ -15,10 +15,10 @@ use crate::tandem::repeat::SCORES;
 /// Chance takes no alignment further. A longer tail is a diverged part of the array.
 const LONGEST_TAIL: i64 = 128;
 
-/// An array with more errors than this in its core may well have those of its tails too.
+/// An array with more errors than this in its core may well have those of its tails too. Empirical.
 const CORE_ERROR_PERCENT: i64 = 6;
 
-/// The composition of a short tail is taken over so many bases, from the flank too.
+/// The composition of a short tail is taken over so many bases, from the flank too. Empirical.
 const COMPOSITION_BASES: usize = 48;
 
 /// Between a core with 1% of errors and DNA of 82% GC, whose bias is 0.2, an error weighs four times as

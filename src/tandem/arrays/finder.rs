@@ -26,7 +26,16 @@ pub struct Finder<'a> {
 }
 
 /// Two copies of a short period match in as few as 12 bases, so their window is short. Longer periods
-/// have eight anchors or more to a copy, and can ask more of each.
+/// have four anchors or more to a copy, and from 64 on eight, and can ask more of each.
+///
+/// The limits are empirical, and trade these chances that one window passes at one period:
+///
+/// | periods  | mismatches | in random DNA | between copies that differ in a quarter |
+/// |----------|------------|---------------|-----|
+/// | to 32    | 5 in 16    | 3e-4          | 81% |
+/// | to 64    | 11 in 32   | 1e-6          | 92% |
+/// | to 128   | 10 in 32   | 2e-7          | 85% |
+/// | longer   | 9 in 32    | 3e-8          | 74% |
 fn grids(max_period: usize) -> Vec<Grid> {
     let short = Grid { periods: 1..max_period.min(SHORT_PERIOD) + 1, step: 4, width: 16, max_mismatches: 5 };
     // Levels end at the powers of two, so that their periods fill whole vectors.
@@ -46,6 +55,10 @@ fn grids(max_period: usize) -> Vec<Grid> {
 
 /// The gapless score that a seed needs. The first copy of an array scores for nothing, so the shorter
 /// it is, the more the others must match.
+///
+/// The shortest perfect array of the default score has 25 bases, so it gives a seed of `50 - 2 * period`. A seed
+/// needs a little over half of that, which leaves room for errors, and never under seven matches in a row. Longer
+/// periods need ten. These margins are empirical, as is the share of a lower `min_score` that caps them.
 fn seed_score(period: usize, min_score: i64) -> i64 {
     let usual = if period <= SHORT_PERIOD { (28 - period as i64).max(14) } else { 20 };
     usual.min(min_score * 3 / 5)
@@ -135,7 +148,7 @@ fn seed_in(contig: Contig, window: &Range<usize>, period: usize, min_score: i64)
     (starts != 0).then(|| first + starts.trailing_zeros() as usize + length / 2)
 }
 
-/// Of any consecutive columns, at 2 for a match and -3 for a mismatch.
+/// Of any consecutive columns, at 2 for a match and -3 for a mismatch, which is what a transition costs an array.
 #[inline(always)]
 fn best_gapless_score(matches: u64) -> u32 {
     let (mut starts, mut lasts) = (matches & !(matches << 1), matches & !(matches >> 1));

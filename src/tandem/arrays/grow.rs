@@ -10,13 +10,14 @@ use crate::tandem::Options;
 use crate::tandem::contig::Contig;
 use crate::tandem::repeat::{Fit, SCORES};
 
-/// From this period on two copies are compared first, which is cheaper and turns most seeds down.
+/// From this period on two copies are compared first, which is cheaper and turns most seeds down. Empirical.
 const PAIRED_PERIOD: usize = 8;
 
-/// What they must score, and how much of a period they must span.
+/// What they must score, and how much of a period they must span. Empirical.
 const PAIR_SCORE: i64 = 12;
 const PAIR_PERCENT: usize = 70;
 
+/// Of aligning and voting. Nothing else says that they settle.
 const MAX_ROUNDS: usize = 5;
 
 /// Runs at the start of an array among which its next alignment starts.
@@ -27,8 +28,8 @@ const ORIGIN_RUNS: usize = 8;
 const STRICT: Scores = Scores { matched: 2, mismatch: 7, transition: 7, gap_open: 0, gap_extend: 7 };
 const SCORE_MARGIN: i64 = 20;
 
-/// The least evidence, in percent of the least score and of the period. The first keeps out two
-/// short copies that are alike by chance, and the second most neighbours from a dispersed family.
+/// The least evidence, in percent of the least score and of the period. The first keeps out two short copies
+/// that are alike by chance, and the second most neighbours from a dispersed family. Empirical.
 const EVIDENCE_BY_SCORE: i64 = 44;
 const EVIDENCE_BY_PERIOD: i64 = 70;
 

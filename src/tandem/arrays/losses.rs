@@ -22,7 +22,7 @@ const MISMATCH_WEIGHT: i32 = 3;
 const MIN_EXCESS: i32 = (MIN_ERRORS as i32 - 1) * ERROR_WEIGHT + 1;
 pub const MIN_ERRORS: i64 = 4;
 
-/// A candidate ends after so many bases that add nothing.
+/// A candidate ends after so many bases that add nothing. Empirical.
 const LONGEST_LULL: usize = 64;
 
 /// By how much each base of an array scores less than a match.

@@ -13,7 +13,7 @@ use super::spacing::{self, Peak};
 use crate::tandem::Options;
 use crate::tandem::contig::Contig;
 
-/// A *satellite* is made of arrays of this length or more, with gaps of at most so many bases.
+/// A *satellite* is made of arrays of this length or more, with gaps of at most so many bases. Empirical.
 const SHORTEST_PIECE: usize = 300;
 const LONGEST_GAP: usize = 2000;
 const SHORTEST_SATELLITE: usize = 1000;

@@ -7,6 +7,7 @@ use std::ops::Range;
 use crate::sequence::{WORD, low_bits};
 use crate::tandem::contig::Contig;
 
+/// Its two planes fill 32 bits, and chance repeats it once in four billion places.
 const WORD_LENGTH: usize = 16;
 
 /// Room for the sample of several of the longest units.
@@ -15,7 +16,7 @@ const TABLE_BITS: u32 = 12;
 /// Words that recur closer together are one match.
 const MIN_SPACING: usize = 2 * WORD_LENGTH;
 
-/// Matches at one distance that make a chain, if they span it one and a half times.
+/// Matches at one distance that make a chain, if they span it one and a half times. Empirical.
 const MIN_MATCHES: usize = 6;
 
 /// A dispersed family gives matches at all distances. Only the latest chains are followed.

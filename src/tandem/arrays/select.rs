@@ -6,19 +6,19 @@ use std::ops::Range;
 use super::array::{Array, SHORTEST_MONOMER, is_same_period};
 use crate::tandem::perfect_score;
 
-/// An array that has no more of its bases to itself is told by others.
+/// An array that has no more of its bases to itself is told by others. Empirical.
 const NEGLIGIBLE_PERCENT: usize = 10;
 
-/// How many times the evidence of a shorter period a longer one needs on the same bases.
+/// How many times the evidence of a shorter period a longer one needs on the same bases. Empirical.
 const HIGHER_ORDER_GAIN: f64 = 1.15;
 
-/// Monomers that differ little leave less to gain. Their unit must win back a third of what they lose,
-/// which must be more than a few errors cost.
+/// Monomers that differ little leave less to gain. Their unit must win back a third of what they lose, which
+/// must be more than a few errors cost. Empirical.
 const RECOVERED_SHARE: f64 = 1.0 / 3.0;
 const MIN_LOSS: f64 = 600.0;
 
-/// What an array needs to be reported within a better one of a longer period, as 23 bases of one
-/// letter have. Unless it is a long monomer, it also needs a third of the score that its length allows.
+/// What an array needs to be reported within a better one of a longer period, as 23 bases of one letter have.
+/// Unless it is a long monomer, it also needs a third of the score that its length allows. Empirical.
 const NESTED_EVIDENCE: i64 = 44;
 
 /// In a unit this long even a short monomer is no chance.

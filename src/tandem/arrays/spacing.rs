@@ -6,7 +6,7 @@ use crate::sequence::letter_index;
 /// of the period are then equally common, and none stands out.
 const SUCCESSORS: usize = 8;
 
-/// A peak is this much higher than all at shorter distances, and has this many pairs.
+/// A peak is this much higher than all at shorter distances, and has this many pairs. Empirical.
 const PROMINENCE: f64 = 1.25;
 const MIN_PAIRS: u32 = 8;
 

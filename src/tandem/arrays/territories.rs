@@ -14,7 +14,7 @@ use crate::run::chunks;
 use crate::tandem::Options;
 use crate::tandem::contig::{Contig, Contigs};
 
-/// Arrays that end this near a place rule out a cut there, as they might have gone on.
+/// Arrays that end this near a place rule out a cut there, as they might have gone on. Empirical.
 const CUT_CLEARANCE: usize = 100;
 
 /// A search that reaches so far to both sides of a place sees any array that crosses it.

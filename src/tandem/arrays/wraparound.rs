@@ -8,7 +8,7 @@ use crate::simd::{Kernel, Level, Needle, Simd};
 /// Bases that can be read from any column, at first and at most. Most arrays are short.
 const LENGTHS: Range<usize> = 512..1 << 16;
 
-/// In 32 bases. Chance does not place such a needle even in the longest unit.
+/// In 32 bases. Chance places a needle so in one of 25 billion columns, far more than the longest unit has.
 const NEEDLE_MISMATCHES: u32 = 6;
 
 #[derive(Default)]
