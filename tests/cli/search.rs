@@ -273,6 +273,7 @@ fn lists_and_tables_give_the_patterns_of_their_fasta() {
         ("one,1\ntwo,\nthree,2", "line 2: pattern 'two'"),
         ("GAXTC\n2", "line 1: pattern 'GAXTC'"),
         ("name,seq\none,\ntwo,2", "line 2: pattern 'one'"),
+        ("name,sequence\none,to order\ntwo,2", "line 2: pattern 'one'"),
         ("one,1\none,2", "line 2: pattern 'one': another has that name"),
         ("2,\"one\n1,two", "line 1: a quote is not closed"),
         ("name,length\none,30", "no column holds patterns"),

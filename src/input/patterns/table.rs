@@ -172,7 +172,9 @@ fn pattern_column(rows: &[Row]) -> Result<Column> {
     match candidates[..] {
         [column] => {
             // Of the rows above it, only a title or a header may lack a pattern.
-            let header = rows[..column.first_row].iter().rposition(|row| !row.cell(column.index).is_empty());
+            let above = || rows[..column.first_row].iter().map(|row| row.cell(column.index));
+            let headed = above().rposition(|cell| is_among(cell, &PATTERN_HEADINGS));
+            let header = headed.or_else(|| above().rposition(|cell| !cell.is_empty()));
             Ok(Column { first_row: header.map_or(column.first_row, |header| header + 1), ..column })
         }
         [] => {
