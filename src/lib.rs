@@ -14,6 +14,7 @@ mod index;
 mod input;
 mod mask;
 mod output;
+mod population;
 mod run;
 mod search;
 mod seed;
@@ -38,11 +39,9 @@ pub mod kernels {
     pub use crate::extend::{Aligner, Cigar, Scores, common_length, gapless};
     pub use crate::index::{Chains, Index, Keys, Order};
     pub use crate::input::Meter;
+    pub use crate::population::{Alternative, Naming, NewVariant, Population, PopulationBuilder, Roster};
     pub use crate::run::Progress;
-    pub use crate::search::{
-        Alternative, Naming, NewVariant, Pattern, Plan as SearchPlan, Population, PopulationBuilder, Roster,
-        search,
-    };
+    pub use crate::search::{Pattern, Plan as SearchPlan, search};
     pub use crate::seed::{SeedKeys, SeedSet, TagKeys};
     pub use crate::sequence::{Genome, GenomeBuilder, Ray, Site, Strand, Strands};
     pub use crate::simd::Level;

@@ -20,7 +20,8 @@ use crate::input::{
     SampleChoice, display_name, is_stdin, read_alignment, read_patterns, read_variants, variants_name,
 };
 use crate::output::OccurrenceTable;
-use crate::search::{Pattern, Plan, Population, search};
+use crate::population::Population;
+use crate::search::{Pattern, Plan, search};
 use crate::sequence::{Genome, region_offsets};
 use summary::{describe_variants, warn_of};
 

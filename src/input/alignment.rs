@@ -9,9 +9,10 @@ use super::fasta::Oddities;
 use super::letters::{Kind, kind};
 use super::samples::SampleChoice;
 use super::{Alphabet, Records, display_name, read_records};
-use crate::search::{
-    Alternative, Naming, NewVariant, Population, PopulationBuilder, Roster, haplotype_number, plain_base,
+use crate::population::{
+    Alternative, Naming, NewVariant, Population, PopulationBuilder, Roster, haplotype_number,
 };
+use crate::search::plain_base;
 use crate::sequence::{Genome, GenomeBuilder};
 
 /// Columns that are passed over with one comparison where a row equals the first.

@@ -4,7 +4,8 @@ use anyhow::Result;
 
 use super::Output;
 use super::fields::{append, append_columns};
-use crate::search::{AlleleId, Carriers, Naming, Occurrence, Pattern, Population};
+use crate::population::{AlleleId, Naming, Population};
+use crate::search::{Carriers, Occurrence, Pattern};
 use crate::sequence::Genome;
 
 const HEADER: &str = "#chrom\tstart\tend\tpattern\tmismatches\tstrand\tsequence\tin_reference\thaplotypes\tcarriers\tvariants\n";

@@ -31,9 +31,7 @@ mod occurrence;
 mod oracle;
 mod pattern;
 mod phasings;
-mod population;
 mod searcher;
-mod sweep;
 #[cfg(test)]
 mod tests;
 mod unfiltered;
@@ -46,12 +44,7 @@ use anyhow::Result;
 pub use caveats::{Caveat, Caveats};
 pub use occurrence::{Carriers, Occurrence};
 pub use pattern::{Pattern, plain_base, set_of_code};
-pub use population::{
-    AlleleId, Alternative, Coverage, Group, Link, MAX_SAMPLES, Naming, NewVariant, PloidyRun, Population,
-    PopulationBuilder, Roster, SetStore, haplotype_number,
-};
 pub use searcher::Plan;
-pub use sweep::count_overlaps;
 
 use crate::run::{Crowded, Progress, search_in_chunks};
 use occurrence::FailedFilter;

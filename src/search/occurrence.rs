@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::pattern::{BASES, OrientedPattern, set_of_base};
-use super::population::{AlleleId, Haplotypes, Presence};
+use crate::population::{AlleleId, Certainty, Haplotypes, Presence};
 use crate::sequence::Strand;
 
 /// Where a base of a haplotype lies.
@@ -48,14 +48,6 @@ pub enum Carriers {
     /// Every haplotype that its stretch has, with their number.
     All(usize),
     Some(Box<Certainty>),
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Certainty {
-    /// Carriers however the file is read.
-    pub sure: Haplotypes,
-    /// Carriers under some phasings or ploidies only.
-    pub unsure: Haplotypes,
 }
 
 impl Carriers {

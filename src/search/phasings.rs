@@ -11,7 +11,7 @@ use std::iter;
 use rustc_hash::FxHashMap;
 
 use super::occurrence::Carriers;
-use super::population::{Choices, Group, Haplotypes, Link, Presence, Roster, Unpacked, haplotype_number};
+use crate::population::{Choices, Group, Haplotypes, Link, Presence, Roster, Unpacked, haplotype_number};
 use crate::sequence::low_bits;
 
 /// One copy of a sample, under one phasing of some groups.

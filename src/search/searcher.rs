@@ -7,10 +7,9 @@ use anyhow::Result;
 use super::filter::{Candidate, Filter, Text};
 use super::occurrence::{Carriers, FailedFilter, Occurrence};
 use super::pattern::{OrientedPattern, Pattern};
-use super::population::{GenotypeWindow, Population, PresenceWindow};
-use super::sweep::Sweep;
 use super::unfiltered::Unfiltered;
 use super::walk::{Walk, Workspace};
+use crate::population::{GenotypeWindow, Population, PresenceWindow, Sweep};
 use crate::sequence::{Genome, Intervals, Strand, Strands};
 
 /// The filter's copy of a chunk stays in the second-level cache.

@@ -13,6 +13,7 @@ use super::oracle::{Contig, Search};
 use super::*;
 use crate::input::{SampleChoice, read_alignment, read_variants};
 use crate::output::OccurrenceTable;
+use crate::population::Population;
 use crate::sequence::{Genome, Strands};
 use crate::testing::{cases, genome};
 

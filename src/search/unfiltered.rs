@@ -10,7 +10,7 @@ use super::filter::Candidate;
 use super::morris_pratt::{Column, MorrisPratt};
 use super::occurrence::Place;
 use super::pattern::{OrientedPattern, set_of_base};
-use super::population::Population;
+use crate::population::Population;
 use crate::sequence::Intervals;
 
 pub struct Unfiltered {

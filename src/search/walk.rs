@@ -15,8 +15,7 @@ use super::Plan;
 use super::occurrence::{Occurrence, Place};
 use super::pattern::{OrientedPattern, set_of_base};
 use super::phasings::Lanes;
-use super::population::{AlleleId, GenotypeWindow, Haplotypes, PresenceWindow};
-use super::sweep::{Sweep, chain};
+use crate::population::{AlleleId, GenotypeWindow, Haplotypes, PresenceWindow, Sweep, chain};
 use crate::sequence::{Ray, Site};
 
 /// Paths beyond one for each haplotype come from unknown phase, and can double at every variant.

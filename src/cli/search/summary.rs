@@ -4,7 +4,8 @@ use serde_json::json;
 
 use crate::cli::report::{Reporter, counted, grouped};
 use crate::input::Tally;
-use crate::search::{Caveat, Caveats, Population};
+use crate::population::Population;
+use crate::search::{Caveat, Caveats};
 use crate::sequence::Genome;
 
 pub fn describe_variants(name: &str, population: &Population, tally: &Tally, reporter: &Reporter) {

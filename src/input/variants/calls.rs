@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::ploidy::{Irregular, USUAL_PLOIDY};
 use crate::input::fields::{excerpt, number};
 use crate::input::samples::SampleChoice;
-use crate::search::{Group, Link, MAX_SAMPLES, haplotype_number};
+use crate::population::{Group, Link, MAX_SAMPLES, haplotype_number};
 use crate::sequence::low_bits;
 
 /// A genotype's slots are the bits of a word.

@@ -10,7 +10,8 @@ use super::ploidy::{PloidyLog, Sampled};
 use super::{Format, Record, Tally, Variants};
 use crate::input::fields::excerpt;
 use crate::input::letters::{Kind, kind};
-use crate::search::{Alternative, NewVariant, PopulationBuilder, count_overlaps, plain_base};
+use crate::population::{Alternative, NewVariant, PopulationBuilder, count_overlaps};
+use crate::search::plain_base;
 use crate::sequence::{Genome, Ray, Site};
 
 /// The ALT with which a gVCF stands for any allele that it does not list.

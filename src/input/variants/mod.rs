@@ -19,7 +19,7 @@ use anyhow::{Context, Result};
 use super::read_ahead::read_ahead;
 use super::samples::SampleChoice;
 use super::{Bytes, display_name, open, peek};
-use crate::search::Population;
+use crate::population::Population;
 use crate::sequence::Genome;
 use calls::Calls;
 use loader::Loader;

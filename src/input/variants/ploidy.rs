@@ -8,7 +8,7 @@ use std::ops::Range;
 use anyhow::Result;
 use fixedbitset::FixedBitSet;
 
-use crate::search::{Coverage, Naming, PloidyRun, Roster, SetStore};
+use crate::population::{Coverage, Naming, PloidyRun, Roster, SetStore};
 use crate::sequence::{Genome, Intervals};
 
 /// What a sample has unless a genotype says otherwise.

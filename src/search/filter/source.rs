@@ -5,8 +5,8 @@ use std::ops::Range;
 use anyhow::Result;
 
 use super::ones;
+use crate::population::{Allele, AlleleId, GenotypeWindow, Haplotypes, Population};
 use crate::search::pattern::{SetWord, set_of_base};
-use crate::search::population::{Allele, AlleleId, GenotypeWindow, Haplotypes, Population};
 use crate::sequence::{Genome, WORD, low_bits};
 
 /// The ways through further indels that are spelt out after one.

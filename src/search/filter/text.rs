@@ -10,10 +10,10 @@ use anyhow::Result;
 use super::ones;
 use super::scan::BLOCK_WORDS;
 use super::source::{Source, fork_of};
+use crate::population::{Allele, AlleleId, GenotypeWindow};
 use crate::search::Plan;
 use crate::search::occurrence::Place;
 use crate::search::pattern::{ANY_BASE, BaseSet, SetWord};
-use crate::search::population::{Allele, AlleleId, GenotypeWindow};
 use crate::sequence::{WORD, low_bits};
 
 #[derive(Default)]

@@ -5,6 +5,7 @@ mod genotypes;
 mod roster;
 mod split_sites;
 mod store;
+mod sweep;
 
 use std::ops::Range;
 
@@ -12,8 +13,11 @@ use rustc_hash::FxHashSet;
 
 pub use builder::{Alternative, NewVariant, PopulationBuilder};
 pub use genotypes::{Choices, GenotypeWindow, Group, Link, MAX_SAMPLES, Unpacked};
-pub use roster::{Haplotypes, Naming, PloidyRun, Presence, PresenceWindow, Roster, haplotype_number};
+pub use roster::{
+    Certainty, Haplotypes, Naming, PloidyRun, Presence, PresenceWindow, Roster, haplotype_number,
+};
 pub use store::SetStore;
+pub use sweep::{Sweep, chain, count_overlaps};
 
 use crate::sequence::Intervals;
 

@@ -5,10 +5,17 @@ use std::ops::Range;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use crate::search::occurrence::Certainty;
-
 /// A bit for the reference itself, and then one for each [`haplotype_number`].
 pub type Haplotypes = FixedBitSet;
+
+/// The haplotypes that carry something.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Certainty {
+    /// Carriers however the file is read.
+    pub sure: Haplotypes,
+    /// Carriers under some phasings or ploidies only.
+    pub unsure: Haplotypes,
+}
 
 /// All samples' first copies come first, so no number changes when a higher ploidy turns up.
 #[inline(always)]

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use anyhow::Result;
 
-use super::population::{AlleleId, Choices, GenotypeWindow, Haplotypes, Population};
+use super::{AlleleId, Choices, GenotypeWindow, Haplotypes, Population};
 use crate::sequence::Genome;
 
 pub struct Sweep<'a> {
