@@ -28,7 +28,7 @@ pub fn in_parts(genome: &Genome, options: &Options, part: usize) -> Vec<Repeat> 
 
 /// The start, length, period and errors of each repeat, with the bases that they cover checked.
 fn on_circle(text: &[u8], options: &Options) -> Vec<[usize; 4]> {
-    let circles = genome(&[b"ACGT", text]).unrolled();
+    let circles = genome(&[&b"ACGT"[..], text]).unrolled();
     let turn = circles.middle_turns().last().unwrap();
     let record = circles.record_around(turn.start);
     let found = repeats(&circles, options, record.clone());
