@@ -11,14 +11,14 @@ use serde_json::json;
 use super::common::{CommonFlags, check_distinct};
 use super::inputs::check_one_stdin;
 use super::memory::MemoryFlag;
+use super::pictures::picture_format_or_png;
 use super::report::{Reporter, counted, grouped};
 use super::shard::ShardFlag;
-use super::usage_error;
 use crate::annotate::{Annotator, Library, Options, Preset, Tally};
 use crate::input::read_library;
+use crate::output::Output;
 use crate::output::annotation::{Format, Writer, table};
-use crate::output::plot::{PictureFormat, draw_landscape};
-use crate::output::{Output, format_extension};
+use crate::output::plot::draw_landscape;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -91,7 +91,7 @@ pub fn run(flags: Flags) -> Result<()> {
     check_one_stdin(&paths)?;
     let (table_path, landscape_path) = (flags.table.as_deref(), flags.landscape.as_deref());
     check_distinct(flags.common.outputs().chain(table_path).chain(landscape_path))?;
-    let picture_format = landscape_path.map(picture_format).transpose()?;
+    let picture_format = landscape_path.map(picture_format_or_png).transpose()?;
     let options = flags.options();
 
     flags.common.run_with_output(&paths, |output, reporter| {
@@ -161,12 +161,4 @@ pub fn load_library(paths: &[&Path], reporter: &Reporter) -> Result<Library> {
     reporter.note(&format!("library: {} bases in {}", grouped(bases), counted(sequences, "sequence")));
     reporter.record("library", json!({ "bases": bases, "sequences": sequences }));
     Ok(library)
-}
-
-fn picture_format(path: &Path) -> Result<PictureFormat> {
-    match format_extension(path).as_deref() {
-        Some("svg") => Ok(PictureFormat::Svg),
-        Some("png") | None => Ok(PictureFormat::Png),
-        Some(_) => Err(usage_error(format!("cannot draw {}: pictures are .png or .svg", path.display()))),
-    }
 }

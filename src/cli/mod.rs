@@ -11,6 +11,7 @@ mod inputs;
 mod manuals;
 mod mask;
 mod memory;
+mod pictures;
 mod report;
 mod resources;
 mod search;

@@ -11,24 +11,27 @@ use crate::extend::Cell;
 use crate::sequence::{Site, low_bits};
 use crate::simd::Level;
 
-/// Letters compared at each shared word. A diagonal gets one vote in as many letters.
-pub const STRETCH: usize = 64;
+/// Letters compared at each shared word. A diagonal gets one vote in as many letters. Of so many,
+/// a copy at 55% identity matches five standard deviations more than chance does.
+pub const VOTE_LETTERS: usize = 64;
 
 /// Neighbouring diagonals that pool their votes, as small indels lead from one to the next.
 const POOL: usize = 32;
 
-/// Words are as short as lets chance share no more than one for this many letters.
+/// Words are as short as lets chance share no more than one for this many letters, so that
+/// trying them costs about as much as listing them.
 const LETTERS_PER_CHANCE_WORD: f64 = 16.0;
 
 /// Earlier places of a word that are tried. A satellite has thousands.
 const MAX_LINKS: usize = 4;
 
+/// The table then fits the second cache.
 const MAX_TABLE_BITS: u32 = 18;
 
 /// A longer area is sampled down to about this many words, which still give a weak copy its votes.
 const MAX_WORDS: usize = 1 << MAX_TABLE_BITS;
 
-/// Standard deviations above chance at which a stretch gets a vote.
+/// Standard deviations above chance at which the letters after a word get a vote: one in 30,000 by chance.
 const VOTE_DEVIATIONS: f64 = 4.0;
 
 /// Stand for hidden letters, and equal nothing on the other side.
@@ -36,17 +39,10 @@ pub const BLANKS: [u16; 2] = [0x100, 0x200];
 
 /// Where to look. A is the query, and B the target.
 #[derive(Clone, Debug)]
-pub struct Area {
+pub struct SearchArea {
     pub a: Range<Site>,
     pub b: Range<Site>,
     pub diagonals: RangeInclusive<i64>,
-}
-
-#[derive(Clone, Copy, Debug)]
-pub struct Anchor {
-    pub cell: Cell,
-    /// Letters of B in the stretches that voted for it.
-    pub support: usize,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -54,13 +50,13 @@ struct Pool {
     votes: usize,
     /// Where in B the next vote may come from.
     next: usize,
-    /// The matches of its best stretch, and where that starts in A and in B.
+    /// The matches of its best vote, and where that starts in A and in B.
     best: (usize, usize, usize),
 }
 
 #[derive(Clone, Copy)]
-struct Word {
-    place: u32,
+struct Kmer {
+    index: u32,
     slot: u32,
 }
 
@@ -79,8 +75,8 @@ struct Hasher {
 pub struct Anchorer {
     a: Vec<u16>,
     b: Vec<u16>,
-    a_words: Vec<Word>,
-    b_words: Vec<Word>,
+    a_words: Vec<Kmer>,
+    b_words: Vec<Kmer>,
     /// For a slot the last word of A that has it, and for a word the one before; from 1.
     last: Vec<u32>,
     earlier: Vec<u32>,
@@ -89,7 +85,7 @@ pub struct Anchorer {
 
 impl Anchorer {
     /// `chance` is that of two unrelated letters being equal.
-    pub fn find(&mut self, sides: Sides, chance: f64, area: &Area) -> Option<Anchor> {
+    pub fn find(&mut self, sides: Sides, chance: f64, area: &SearchArea) -> Option<Cell> {
         Level::best().vectorize(
             #[inline(always)]
             || self.search(sides, chance, area),
@@ -97,7 +93,7 @@ impl Anchorer {
     }
 
     #[inline(always)]
-    fn search(&mut self, sides: Sides, chance: f64, area: &Area) -> Option<Anchor> {
+    fn search(&mut self, sides: Sides, chance: f64, area: &SearchArea) -> Option<Cell> {
         if area.a.is_empty() || area.b.is_empty() {
             return None;
         }
@@ -121,18 +117,17 @@ impl Anchorer {
         refill(&mut self.last, 1 << table_bits);
         self.earlier.resize(self.a_words.len() + 1, 0);
         refill(&mut self.pools, width / POOL + 1);
-        self.a.extend([BLANKS[0]; STRETCH]);
-        self.b.extend([BLANKS[1]; STRETCH]);
+        self.a.extend([BLANKS[0]; VOTE_LETTERS]);
+        self.b.extend([BLANKS[1]; VOTE_LETTERS]);
 
-        let stretch = STRETCH.min(a_len).min(b_len) as f64;
-        let expected = stretch * chance + VOTE_DEVIATIONS * (stretch * chance * (1.0 - chance)).sqrt();
-        self.vote(lowest, highest, (expected + word as f64 / 2.0).min(stretch * 0.9) as usize);
+        let compared = VOTE_LETTERS.min(a_len).min(b_len) as f64;
+        let expected = compared * chance + VOTE_DEVIATIONS * (compared * chance * (1.0 - chance)).sqrt();
+        self.vote(lowest, highest, (expected + word as f64 / 2.0).min(compared * 0.9) as usize);
 
         // Among equals the lowest diagonal wins, which in an array is the shortest period.
         let pool = self.pools.iter().rev().max_by_key(|pool| pool.votes).filter(|pool| pool.votes > 0)?;
         let (_, a, b) = pool.best;
-        let cell = Cell { query: area.a.start.ahead(a), target: area.b.start.ahead(b) };
-        Some(Anchor { cell, support: pool.votes * STRETCH })
+        Some(Cell { query: area.a.start.ahead(a), target: area.b.start.ahead(b) })
     }
 
     #[inline(always)]
@@ -140,15 +135,15 @@ impl Anchorer {
         let (a_words, last, earlier) = (&self.a_words[..], &mut self.last[..], &mut self.earlier[..]);
         // The words of A that lie within the band at `b`.
         let (mut first, mut indexed) = (0, 0);
-        for &Word { place, slot } in &self.b_words {
-            let b = place as usize;
+        for &Kmer { index, slot } in &self.b_words {
+            let b = index as usize;
             while let Some(word) = a_words.get(indexed)
-                && i64::from(word.place) <= b as i64 - lowest
+                && i64::from(word.index) <= b as i64 - lowest
             {
                 indexed += 1;
                 earlier[indexed] = std::mem::replace(&mut last[word.slot as usize], indexed as u32);
             }
-            while first < indexed && i64::from(a_words[first].place) < b as i64 - highest {
+            while first < indexed && i64::from(a_words[first].index) < b as i64 - highest {
                 first += 1;
             }
             let mut link = last[slot as usize] as usize;
@@ -156,13 +151,13 @@ impl Anchorer {
                 if link <= first {
                     break;
                 }
-                let a = a_words[link - 1].place as usize;
+                let a = a_words[link - 1].index as usize;
                 let pool = &mut self.pools[(b as i64 - a as i64 - lowest) as usize / POOL];
                 if b >= pool.next {
-                    let matches = count_matches(&self.a[a..][..STRETCH], &self.b[b..][..STRETCH]);
+                    let matches = count_matches(&self.a[a..][..VOTE_LETTERS], &self.b[b..][..VOTE_LETTERS]);
                     if matches >= least_matches && self.a[a] == self.b[b] {
                         let best = if matches > pool.best.0 { (matches, a, b) } else { pool.best };
-                        *pool = Pool { votes: pool.votes + 1, next: b + STRETCH, best };
+                        *pool = Pool { votes: pool.votes + 1, next: b + VOTE_LETTERS, best };
                     }
                 }
                 link = earlier[link] as usize;
@@ -174,7 +169,7 @@ impl Anchorer {
 #[inline(always)]
 fn count_matches(a: &[u16], b: &[u16]) -> usize {
     let mut matches = 0_u16;
-    for index in 0..STRETCH {
+    for index in 0..VOTE_LETTERS {
         matches += u16::from(a[index] == b[index]);
     }
     matches.into()
@@ -183,15 +178,15 @@ fn count_matches(a: &[u16], b: &[u16]) -> usize {
 impl Hasher {
     /// Replaces `words` with those of `codes` that are kept and start with no hidden letter, in order.
     #[inline(always)]
-    fn list_words(self, codes: &[u16], words: &mut Vec<Word>) {
+    fn list_words(self, codes: &[u16], words: &mut Vec<Kmer>) {
         let mut packed = 0_u64;
         words.clear();
-        for (place, &code) in codes.iter().enumerate().rev() {
+        for (index, &code) in codes.iter().enumerate().rev() {
             packed = packed << self.code_bits | u64::from(code as u8);
             let hash = (packed & low_bits(self.letters * self.code_bits)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
             let slot = hash >> (64 - self.table_bits - self.sampling_bits);
             if slot < 1 << self.table_bits && code < BLANKS[0] {
-                words.push(Word { place: place as u32, slot: slot as u32 });
+                words.push(Kmer { index: index as u32, slot: slot as u32 });
             }
         }
         words.reverse();
@@ -218,9 +213,9 @@ mod tests {
         b[shift..][..length / 2].copy_from_slice(&dna.substituted(&a[..length / 2], 40));
         b[length - 3000..].copy_from_slice(&a[length - 3000..]);
         let [a, b] = [a, b].map(|bases| Letters::dna(genome(&[bases]), false));
-        let sites = Site::at(a.offsets().start)..Site::at(a.offsets().end);
-        let area = Area { a: sites.clone(), b: sites, diagonals: -20_000..=20_000 };
+        let sites = crate::sequence::sites_of(a.offsets());
+        let area = SearchArea { a: sites.clone(), b: sites, diagonals: -20_000..=20_000 };
         let anchor = Anchorer::default().find(Sides::new(&a, Some(&b)), 0.25, &area).unwrap();
-        assert_eq!(anchor.cell.diagonal(), shift as i64);
+        assert_eq!(anchor.diagonal(), shift as i64);
     }
 }

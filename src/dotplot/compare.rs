@@ -5,20 +5,18 @@
 //! and of the odd coefficients are summed apart, which serves both strands at the cost of one. The
 //! screen allows for the worst rounding, and exact distances then decide, so it loses no dot.
 
-use std::ops::Range;
-
 use super::fragments::Fragments;
 use super::spectrum::{GROUP, Group, squared_distance, squared_length};
-use crate::sequence::{Strand, low_bits};
+use crate::sequence::{Intervals, Strand, low_bits};
 use crate::simd::{Kernel, LANES, Level, Simd, Twice, prefetch};
 
-/// Columns in a block. Their spectra and their panel stay in the first cache while all rows pass.
-pub const BLOCK: usize = 2 * LANES;
+/// Columns in a panel. Their spectra and their directions stay in the first cache while all rows pass.
+pub const PANEL_COLUMNS: usize = 2 * LANES;
 
-/// Rows that share each load from the panel.
-const TILE: usize = 4;
+/// A bundle is the rows that share each load from the panel. The sums of more would not fit the registers.
+const BUNDLE: usize = 4;
 
-/// Survivors whose rows are fetched ahead of their turn.
+/// Survivors whose rows are fetched ahead of their turn, which hides a miss of the second cache.
 const PREFETCH: usize = 8;
 
 /// A pair of fragments that are nearer than ε on every curve.
@@ -40,12 +38,12 @@ pub struct Comparer<'a> {
     screen: usize,
     /// The length of a rounded direction.
     scale: f32,
-    /// For each tile of rows, each coefficient of each row, on the first strand that is searched.
-    tiles: Vec<[Twice; TILE]>,
+    /// For each bundle of rows, each coefficient of each row, on the first strand that is searched.
+    bundles: Vec<[Twice; BUNDLE]>,
     /// For each row, a product that every dot exceeds.
     floors: Vec<i16>,
-    /// Offsets of A and of B between which dots may be left out.
-    skipped: Vec<[Range<usize>; 2]>,
+    /// A dot may be left out if its middle lies in these offsets of A and of B.
+    skipped: Option<&'a [Intervals; 2]>,
 }
 
 impl<'a> Comparer<'a> {
@@ -56,14 +54,14 @@ impl<'a> Comparer<'a> {
         let error = (fragments.plan.coefficients as f32).sqrt() / 2.0 + 0.1;
         let scale = f32::from(i16::MAX).sqrt() - error;
         let screen = fragments.sides.a.curves - 1;
-        let (tiles, floors, skipped) = Default::default();
-        let comparer = Self { fragments, epsilon, screen, scale, tiles, floors, skipped };
+        let (bundles, floors, skipped) = Default::default();
+        let comparer = Self { fragments, epsilon, screen, scale, bundles, floors, skipped };
 
-        let mut tiles = vec![[0; TILE]; rows.div_ceil(TILE) * width];
-        let mut floors = vec![i16::MAX; rows.next_multiple_of(TILE)];
+        let mut bundles = vec![[0; BUNDLE]; rows.div_ceil(BUNDLE) * width];
+        let mut floors = vec![i16::MAX; rows.next_multiple_of(BUNDLE)];
         for (row, spectrum) in fragments.row_spectra[0].1.chunks(transform.groups()).enumerate() {
             comparer.round_direction(spectrum, |index, value| {
-                tiles[row / TILE * width + index][row % TILE] = bytemuck::cast([value; 2])
+                bundles[row / BUNDLE * width + index][row % BUNDLE] = bytemuck::cast([value; 2])
             });
             let least_cosine = match (fragments.plan.raw, squared_length(comparer.curve(spectrum, screen))) {
                 (false, _) => 1.0 - epsilon * epsilon / 2.0,
@@ -73,19 +71,19 @@ impl<'a> Comparer<'a> {
             };
             floors[row] = (least_cosine * scale * scale - (2.0 * scale + error) * error - 1.0) as i16;
         }
-        Self { tiles, floors, ..comparer }
+        Self { bundles, floors, ..comparer }
     }
 
-    pub fn skipping(self, skipped: Vec<[Range<usize>; 2]>) -> Self {
+    pub fn skipping(self, skipped: Option<&'a [Intervals; 2]>) -> Self {
         Self { skipped, ..self }
     }
 
     /// The dots of some columns, ordered by column, row and strand.
     pub fn dots(&self, level: Level, columns: &[usize]) -> Vec<Dot> {
         let (mut dots, survivors) = (Vec::new(), &mut vec![Survivors::default(); 2 * self.floors.len()]);
-        for columns in columns.chunks(BLOCK) {
+        for columns in columns.chunks(PANEL_COLUMNS) {
             let spectra = &self.fragments.column_spectra(level, columns);
-            level.run(Block { comparer: self, columns, spectra, survivors, dots: &mut dots });
+            level.run(Panel { comparer: self, columns, spectra, survivors, dots: &mut dots });
         }
         dots.sort_unstable_by_key(|dot| (dot.a, dot.b, dot.strand));
         dots
@@ -123,7 +121,7 @@ impl<'a> Comparer<'a> {
     }
 }
 
-/// The columns of a block that passed the screen with one row, on one of the searched strands.
+/// The columns of a panel that passed the screen with one row, on one of the searched strands.
 #[derive(Clone, Copy, Default)]
 struct Survivors {
     row: u32,
@@ -131,12 +129,12 @@ struct Survivors {
     columns: u64,
 }
 
-/// A coefficient of each column of a block.
+/// A coefficient of each column of a panel.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Lanes([i16; BLOCK]);
+struct Lanes([i16; PANEL_COLUMNS]);
 
-struct Block<'a> {
+struct Panel<'a> {
     comparer: &'a Comparer<'a>,
     columns: &'a [usize],
     spectra: &'a [Group],
@@ -144,7 +142,7 @@ struct Block<'a> {
     dots: &'a mut Vec<Dot>,
 }
 
-impl Kernel for Block<'_> {
+impl Kernel for Panel<'_> {
     type Output = ();
 
     #[inline(always)]
@@ -158,7 +156,7 @@ impl Kernel for Block<'_> {
                 continue;
             };
             let (b, spectrum) = (fragments.rows[row as usize], &row_spectra[row as usize * groups..]);
-            if skipped.iter().any(|rows| rows.start <= b && b + span <= rows.end) {
+            if skipped.is_some_and(|rows| rows.contains(b + span / 2 - 1) && rows.contains(b + span / 2)) {
                 continue;
             }
             let mut columns = columns & low_bits(self.columns.len());
@@ -175,13 +173,11 @@ impl Kernel for Block<'_> {
     }
 }
 
-impl Block<'_> {
+impl<'a> Panel<'a> {
     /// The offsets of B that may be left out for all of these columns.
-    fn skipped_rows(&self) -> Vec<Range<usize>> {
-        let (start, end) =
-            (self.columns[0], self.columns[self.columns.len() - 1] + self.comparer.fragments.plan.span());
-        let around = self.comparer.skipped.iter().filter(|[a, _]| a.start <= start && end <= a.end);
-        around.map(|[_, b]| b.clone()).collect()
+    fn skipped_rows(&self) -> Option<&'a Intervals> {
+        let ([columns, rows], half) = (self.comparer.skipped?, self.comparer.fragments.plan.span() / 2);
+        self.columns.iter().all(|column| columns.contains(column + half)).then_some(rows)
     }
 
     /// Asks for the curve that [`Comparer::distance`] reads first.
@@ -201,9 +197,9 @@ impl Block<'_> {
     /// Fills the start of `self.survivors`, and returns how much of it.
     #[inline(always)]
     fn screen<S: Simd>(&mut self, simd: S) -> usize {
-        let Comparer { fragments, tiles, floors, .. } = self.comparer;
+        let Comparer { fragments, bundles, floors, .. } = self.comparer;
         let (groups, half) = (fragments.transform.groups(), fragments.transform.half * GROUP);
-        let mut panel = vec![Lanes([0; BLOCK]); 2 * half];
+        let mut panel = vec![Lanes([0; PANEL_COLUMNS]); 2 * half];
         for (column, spectrum) in self.spectra.chunks_exact(groups).enumerate() {
             self.comparer.round_direction(spectrum, |index, value| panel[index].0[column] = value);
         }
@@ -215,12 +211,12 @@ impl Block<'_> {
         let first_row = fragments.rows.partition_point(|&b| b < forward.min(reverse));
 
         let mut count = 0;
-        for (index, tile) in tiles.chunks_exact(2 * half).enumerate().skip(first_row / TILE) {
-            let kept = products(simd, &tile[kept..][..used], &panel[kept..][..used]);
-            let negated = products(simd, &tile[negated..][..used], &panel[negated..][..used]);
-            for lane in 0..TILE {
-                let (row, mut sums) = (index * TILE + lane, [kept[lane]; 2]);
-                for column in 0..BLOCK {
+        for (index, bundle) in bundles.chunks_exact(2 * half).enumerate().skip(first_row / BUNDLE) {
+            let kept = products(simd, &bundle[kept..][..used], &panel[kept..][..used]);
+            let negated = products(simd, &bundle[negated..][..used], &panel[negated..][..used]);
+            for lane in 0..BUNDLE {
+                let (row, mut sums) = (index * BUNDLE + lane, [kept[lane]; 2]);
+                for column in 0..PANEL_COLUMNS {
                     sums[0][column] = sums[0][column].wrapping_add(negated[lane][column]);
                     sums[1][column] = sums[1][column].wrapping_sub(negated[lane][column]);
                 }
@@ -236,26 +232,26 @@ impl Block<'_> {
     }
 }
 
-/// The scalar product of each row of a tile with each column of a block.
+/// The scalar product of each row of a bundle with each column of a panel.
 #[inline(always)]
-fn products<S: Simd>(simd: S, tile: &[[Twice; TILE]], panel: &[Lanes]) -> [[i16; BLOCK]; TILE] {
-    // Where a vector takes several registers, the sums of a whole block would spill to memory.
+fn products<S: Simd>(simd: S, bundle: &[[Twice; BUNDLE]], panel: &[Lanes]) -> [[i16; PANEL_COLUMNS]; BUNDLE] {
+    // Where a vector takes several registers, the sums of a whole panel would spill to memory.
     match S::REGISTERS {
-        1 => products_in_strips::<S, { BLOCK / LANES }>(simd, tile, panel),
-        _ => products_in_strips::<S, 1>(simd, tile, panel),
+        1 => products_in_strips::<S, { PANEL_COLUMNS / LANES }>(simd, bundle, panel),
+        _ => products_in_strips::<S, 1>(simd, bundle, panel),
     }
 }
 
 #[inline(always)]
 fn products_in_strips<S: Simd, const VECTORS: usize>(
     simd: S,
-    tile: &[[Twice; TILE]],
+    bundle: &[[Twice; BUNDLE]],
     panel: &[Lanes],
-) -> [[i16; BLOCK]; TILE] {
-    let mut products = [[0; BLOCK]; TILE];
-    for first in (0..BLOCK / LANES).step_by(VECTORS) {
-        let mut sums = [[simd.splat(0); TILE]; VECTORS];
-        for (rows, Lanes(columns)) in tile.iter().zip(panel) {
+) -> [[i16; PANEL_COLUMNS]; BUNDLE] {
+    let mut products = [[0; PANEL_COLUMNS]; BUNDLE];
+    for first in (0..PANEL_COLUMNS / LANES).step_by(VECTORS) {
+        let mut sums = [[simd.splat(0); BUNDLE]; VECTORS];
+        for (rows, Lanes(columns)) in bundle.iter().zip(panel) {
             for (sums, columns) in sums.iter_mut().zip(&columns.as_chunks().0[first..]) {
                 for (sum, &row) in sums.iter_mut().zip(rows) {
                     *sum = simd.multiply_add(*sum, row, simd.load(columns));
@@ -273,7 +269,7 @@ fn products_in_strips<S: Simd, const VECTORS: usize>(
 
 /// A bit for each product that exceeds `floor`.
 #[inline(always)]
-fn above<S: Simd>(simd: S, products: &[i16; BLOCK], floor: i16) -> u64 {
+fn above<S: Simd>(simd: S, products: &[i16; PANEL_COLUMNS], floor: i16) -> u64 {
     let mut bits = 0;
     for (index, products) in products.as_chunks::<LANES>().0.iter().enumerate() {
         bits |= u64::from(simd.find_above(products, floor)) << (index * LANES);

@@ -16,7 +16,8 @@ use crate::simd::Level;
 /// Samples that one thread takes in one go.
 const CHUNK: usize = 1 << 13;
 
-/// A fragment with less than one visible letter in this many is left out.
+/// A fragment with less than one visible letter in this many is left out: it could not hold a
+/// repeat of the default minimum length.
 const MIN_VISIBLE_DIVISOR: usize = 4;
 
 pub struct Curves<'a> {

@@ -2,11 +2,13 @@
 
 use std::ops::RangeInclusive;
 
-/// A second peak needs this many pairs, and this many times the density of the valley beside it.
+/// A second peak needs this many pairs, and this many times the density of the valley beside it. Less
+/// arises by chance in the tail of a sample.
 const PEAK_PAIRS: f64 = 8.0;
 const PEAK_CONTRAST: f64 = 1.5;
 
-/// Beyond this many interquartile ranges from the median, bins are spread wider, up to a limit.
+/// Beyond this many interquartile ranges from the median, classes are spread wider, up to a limit. For a
+/// normal distribution that is 3.2 standard deviations, where a sample's pairs become sparse.
 const FAR: f64 = 2.4;
 const WIDENING: RangeInclusive<f64> = 1.1..=4.0;
 
@@ -15,10 +17,10 @@ pub fn valley(counts: &[f64]) -> Option<usize> {
     let density = smoothed(counts, counts);
     let peak = (0..density.len()).max_by(|&a, &b| density[a].total_cmp(&density[b]))?;
     let mut lowest = peak;
-    for bin in (0..peak).rev() {
-        if density[bin] < density[lowest] {
-            lowest = bin;
-        } else if density[bin] > PEAK_CONTRAST * density[lowest] {
+    for class in (0..peak).rev() {
+        if density[class] < density[lowest] {
+            lowest = class;
+        } else if density[class] > PEAK_CONTRAST * density[lowest] {
             return (counts[..lowest].iter().sum::<f64>() >= PEAK_PAIRS).then_some(lowest);
         }
     }
@@ -39,22 +41,22 @@ pub fn smoothed(values: &[f64], sample: &[f64]) -> Vec<f64> {
     };
     let (median, quartiles) = (quantile(0.5), (quantile(0.75) - quantile(0.25)).max(1.0));
     let width = (quartiles * libm::pow(total.max(1.0), -0.2)).max(1.0);
-    spread(values, |bin| {
-        let remoteness = (bin as f64 - median) / quartiles / FAR;
+    spread(values, |class| {
+        let remoteness = (class as f64 - median) / quartiles / FAR;
         width * (remoteness * remoteness).clamp(*WIDENING.start(), *WIDENING.end())
     })
 }
 
-/// Spreads each bin's value over a bell of that bin's width.
+/// Spreads each class's value over a bell of that class's width.
 fn spread(values: &[f64], width_at: impl Fn(usize) -> f64) -> Vec<f64> {
     let mut density = vec![0.0; values.len()];
-    for (bin, value) in values.iter().enumerate().filter(|(_, value)| **value > 0.0) {
-        let width = width_at(bin);
+    for (class, value) in values.iter().enumerate().filter(|(_, value)| **value > 0.0) {
+        let width = width_at(class);
         let (reach, area) = ((4.0 * width) as usize, width * std::f64::consts::TAU.sqrt());
         for (other, density) in
-            density.iter_mut().enumerate().take(bin + reach + 1).skip(bin.saturating_sub(reach))
+            density.iter_mut().enumerate().take(class + reach + 1).skip(class.saturating_sub(reach))
         {
-            let deviations = bin.abs_diff(other) as f64 / width;
+            let deviations = class.abs_diff(other) as f64 / width;
             *density += value * libm::exp(-deviations * deviations / 2.0) / area;
         }
     }
@@ -66,15 +68,20 @@ mod tests {
     use super::*;
 
     fn bells(bells: &[(f64, f64)]) -> Vec<f64> {
-        let at = |bin: f64| {
-            bells.iter().map(|(middle, height)| height * (-(bin - middle).powi(2) / 50.0).exp()).sum::<f64>()
+        let at = |class: f64| {
+            bells
+                .iter()
+                .map(|(middle, height)| height * (-(class - middle).powi(2) / 50.0).exp())
+                .sum::<f64>()
         };
-        (0..200).map(|bin| at(bin.into()).round()).collect()
+        (0..200).map(|class| at(class.into()).round()).collect()
     }
 
     #[test]
     fn only_a_second_peak_of_some_weight_makes_a_valley() {
-        assert!(valley(&bells(&[(100.0, 5.0), (150.0, 500.0)])).is_some_and(|bin| (110..135).contains(&bin)));
+        assert!(
+            valley(&bells(&[(100.0, 5.0), (150.0, 500.0)])).is_some_and(|class| (110..135).contains(&class))
+        );
         assert_eq!(valley(&bells(&[(100.0, 0.55), (150.0, 500.0)])), None);
         assert_eq!(valley(&bells(&[(140.0, 50.0), (150.0, 500.0)])), None);
         assert_eq!(valley(&bells(&[])), None);

@@ -8,22 +8,25 @@ use super::fragments::Fragments;
 use super::spectrum::squared_distance;
 use crate::simd::Level;
 
-/// Distances are counted in bins of equal ratio, from 2⁻¹² to 2³².
-const BINS_PER_OCTAVE: usize = 64;
+/// Distances are counted in classes of equal ratio, about 1% wide, from 2⁻¹² to 2³²:
+/// all that `--epsilon` accepts.
+const CLASSES_PER_OCTAVE: usize = 64;
 const LOWEST_OCTAVE: f32 = -12.0;
-const BINS: usize = 44 * BINS_PER_OCTAVE;
+const CLASSES: usize = 44 * CLASSES_PER_OCTAVE;
 
-/// Columns, and as many rows, whose pairs stand for all.
+/// Columns, and as many rows, whose pairs stand for all. Their 100,000 show each curve's own share down
+/// to 10⁻⁴, and so a product of two down to 10⁻⁸.
 const SAMPLE: usize = 320;
 
-/// Dots that chance may put in a picture, and their largest share of the pairs.
+/// Dots that chance may put in a picture, and their largest share of the pairs. So few cost little to
+/// verify, and a smaller ε would lose distant copies.
 const CHANCE_DOTS: f64 = 200.0;
 const CHANCE_SHARE: f64 = 1e-4;
 
 /// Normalised fragments this near correlate by 0.75, which is a repeat however common it is.
 const LEAST_NORMALISED_EPSILON: f32 = 0.7;
 
-/// The table reaches this many octaves below ε.
+/// The table reaches this many octaves below ε. Nearer pairs are all but identical.
 const OCTAVES_SHOWN: usize = 5;
 
 #[derive(Clone, Copy, Debug)]
@@ -66,11 +69,11 @@ impl Integral {
             (None, Some(valley)) if fragments.plan.raw || valley >= by_chance => (valley, Reason::Valley),
             _ => (by_chance, Reason::Chance),
         };
-        Self { epsilon, reason, pairs, sampled, dots: vec![0.0; BINS] }
+        Self { epsilon, reason, pairs, sampled, dots: vec![0.0; CLASSES] }
     }
 
     pub fn count(&mut self, dots: &[Dot]) {
-        dots.iter().for_each(|dot| self.dots[bin_of(dot.distance * dot.distance)] += 1.0);
+        dots.iter().for_each(|dot| self.dots[class_of(dot.distance * dot.distance)] += 1.0);
     }
 
     pub fn dot_count(&self) -> usize {
@@ -79,41 +82,42 @@ impl Integral {
 
     /// Counted in full up to ε, once all dots are in, and estimated from the sample beyond.
     pub fn points(&self) -> Vec<Point> {
-        let chosen = bin_of(self.epsilon * self.epsilon * (1.0 + 1e-4));
+        let chosen = class_of(self.epsilon * self.epsilon * (1.0 + 1e-4));
         let pairs = self.pairs.max(1) as f64;
         let (below, beyond) = (self.dot_count() as f64 / pairs, self.sampled[chosen..].iter().sum::<f64>());
-        let share_of = |bin: usize| {
-            let estimated = if bin < chosen { 0.0 } else { self.sampled[bin] / beyond.max(1.0) };
-            self.dots[bin] / pairs + (1.0 - below) * estimated
+        let share_of = |class: usize| {
+            let estimated = if class < chosen { 0.0 } else { self.sampled[class] / beyond.max(1.0) };
+            self.dots[class] / pairs + (1.0 - below) * estimated
         };
-        let shares: Vec<f64> = (0..BINS).map(share_of).collect();
+        let shares: Vec<f64> = (0..CLASSES).map(share_of).collect();
         let smooth = smoothed(&shares, &self.sampled);
         let first = smooth.iter().position(|&share| share > 0.0).unwrap_or(chosen);
         let last = smooth.iter().rposition(|&share| share > 0.0).unwrap_or(chosen);
-        let first = first.clamp(chosen.saturating_sub(OCTAVES_SHOWN * BINS_PER_OCTAVE), chosen);
+        let first = first.clamp(chosen.saturating_sub(OCTAVES_SHOWN * CLASSES_PER_OCTAVE), chosen);
 
-        let point = |bin: usize| Point {
-            epsilon: if bin == chosen { self.epsilon } else { lower_edge(bin) },
-            integral: if bin == chosen {
+        let point = |class: usize| Point {
+            epsilon: if class == chosen { self.epsilon } else { lower_edge(class) },
+            integral: if class == chosen {
                 below
             } else {
-                shares[..bin].iter().fold(0.0, |sum, share| sum + share).min(1.0)
+                shares[..class].iter().fold(0.0, |sum, share| sum + share).min(1.0)
             },
-            density: (smooth[bin.saturating_sub(1)] + smooth[bin]) / 2.0 * BINS_PER_OCTAVE as f64
+            density: (smooth[class.saturating_sub(1)] + smooth[class]) / 2.0 * CLASSES_PER_OCTAVE as f64
                 / std::f64::consts::LN_2,
-            is_chosen: bin == chosen,
+            is_chosen: class == chosen,
         };
         (first..=last.max(chosen)).map(point).collect()
     }
 }
 
-fn bin_of(squared_distance: f32) -> usize {
-    (((libm::log2f(squared_distance) / 2.0 - LOWEST_OCTAVE) * BINS_PER_OCTAVE as f32) as usize).min(BINS - 1)
+fn class_of(squared_distance: f32) -> usize {
+    (((libm::log2f(squared_distance) / 2.0 - LOWEST_OCTAVE) * CLASSES_PER_OCTAVE as f32) as usize)
+        .min(CLASSES - 1)
 }
 
 /// Rounded up to four digits, so that it is short to print and can be given back as it is printed.
-fn lower_edge(bin: usize) -> f32 {
-    let edge = libm::exp2(bin as f64 / BINS_PER_OCTAVE as f64 + f64::from(LOWEST_OCTAVE));
+fn lower_edge(class: usize) -> f32 {
+    let edge = libm::exp2(class as f64 / CLASSES_PER_OCTAVE as f64 + f64::from(LOWEST_OCTAVE));
     let unit = libm::exp10(libm::log10(edge).floor() - 3.0);
     ((edge / unit).ceil() * unit) as f32
 }
@@ -124,7 +128,7 @@ fn sample(fragments: &Fragments) -> Vec<Vec<f64>> {
     let columns: Vec<usize> =
         scattered(fragments.columns.len()).map(|index| fragments.columns[index]).collect();
     let spectra = fragments.column_spectra(Level::best(), &columns);
-    let empty = || vec![vec![0.0; BINS]; curves + 1];
+    let empty = || vec![vec![0.0; CLASSES]; curves + 1];
     let add_row = |mut histograms: Vec<Vec<f64>>, &row: &usize| {
         for (strand, row_spectra) in &fragments.row_spectra {
             let b = row_spectra[row * transform.groups()..].chunks(transform.groups_per_curve());
@@ -133,9 +137,9 @@ fn sample(fragments: &Fragments) -> Vec<Vec<f64>> {
             for a in spectra.chunks(transform.groups()).take(partners) {
                 let mut largest = 0;
                 for (curve, (a, b)) in a.chunks(transform.groups_per_curve()).zip(b.clone()).enumerate() {
-                    let bin = bin_of(squared_distance(a, b));
-                    histograms[curve][bin] += 1.0;
-                    largest = largest.max(bin);
+                    let class = class_of(squared_distance(a, b));
+                    histograms[curve][class] += 1.0;
+                    largest = largest.max(class);
                 }
                 histograms[curves][largest] += 1.0;
             }
@@ -161,20 +165,20 @@ fn scattered(count: usize) -> impl Iterator<Item = usize> {
     })
 }
 
-/// The first bin by which chance has brought more than `share` of the pairs near on every curve.
+/// The first class by which chance has brought more than `share` of the pairs near on every curve.
 ///
 /// That is far rarer than a sample can show. But unrelated curves come near independently, so the
 /// share is the product of each curve's own, which the sample does show.
 fn chance_limit(by_curve: &[Vec<f64>], joint: &[f64], share: f64) -> usize {
     let total: f64 = joint.iter().sum();
     let (mut near, mut near_on_all) = (vec![0.0; by_curve.len()], 0.0);
-    let is_too_common = |&bin: &usize| {
-        near.iter_mut().zip(by_curve).for_each(|(near, histogram)| *near += histogram[bin]);
-        near_on_all += joint[bin];
+    let is_too_common = |&class: &usize| {
+        near.iter_mut().zip(by_curve).for_each(|(near, histogram)| *near += histogram[class]);
+        near_on_all += joint[class];
         // Pairs that are near on all curves are repeats, and say nothing about chance.
         let repeats = if by_curve.len() > 1 { near_on_all } else { 0.0 };
         near.iter().map(|near| (near - repeats) / total).product::<f64>() > share
             || near_on_all >= total / 2.0
     };
-    (0..BINS).find(is_too_common).unwrap_or(0)
+    (0..CLASSES).find(is_too_common).unwrap_or(0)
 }

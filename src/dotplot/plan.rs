@@ -3,6 +3,7 @@
 use anyhow::{Result, ensure};
 
 use super::letters::Sides;
+use super::tiles::MIN_BIN;
 use crate::sequence::Strands;
 
 pub const DEFAULT_SIZE: u16 = 1000;
@@ -11,7 +12,18 @@ pub const MAX_COEFFICIENTS: usize = 512;
 /// Enough to tell a copy with 45% of its bases substituted from chance, within a few fragments.
 const DEFAULT_COEFFICIENTS: usize = 64;
 
+/// Fewer letters than this have no spectrum to speak of.
 const MIN_DEFAULT_FRAGMENT: usize = 16;
+
+/// In a chromosome, repeats show from this length on, however much longer a pixel is. A whole L1, the
+/// longest of the common transposons, has 6,000 bases, and its copies would fill the plot.
+const SHORTEST_DUPLICATION: usize = 7000;
+
+/// But no repeat is sought that is a smaller part of a pixel, which bounds the seeds at a few million.
+const MAX_REPEATS_PER_PIXEL: usize = 32;
+
+/// What chance does not align between the two ends of a record.
+const SHORTEST_SEGMENT: usize = 25;
 
 /// However short one input is, the other has no more fragments than this for each pixel.
 const MAX_FRAGMENTS_PER_PIXEL: usize = 16;
@@ -36,6 +48,7 @@ pub struct Options {
     pub raw: bool,
     pub strands: Strands,
     pub min_length: Option<usize>,
+    pub bin: Option<usize>,
 }
 
 impl Default for Options {
@@ -50,6 +63,7 @@ impl Default for Options {
             raw: false,
             strands: Strands::Both,
             min_length: None,
+            bin: None,
         }
     }
 }
@@ -69,7 +83,19 @@ pub struct Plan {
     pub epsilon: Option<f32>,
     pub raw: bool,
     pub strands: Strands,
+    /// Of a repeat, and of the segments that it is cut into where its identity changes.
     pub min_length: usize,
+    pub shortest_segment: usize,
+    /// Whether the user gave that length, which then holds for both.
+    pub joins_short_parts: bool,
+    /// The shortest repeat that seeds are sure to find, and the shortest array that gets tiles.
+    pub shortest_seeded: usize,
+    pub shortest_array: usize,
+    /// Letters in a pixel.
+    pub pixel: usize,
+    pub bin: Option<usize>,
+    /// The longest arrays of each input that are compared with each other.
+    pub max_arrays: usize,
 }
 
 impl Plan {
@@ -98,9 +124,34 @@ impl Plan {
             a.max(b) / grain <= MAX_SAMPLES && fragment / grain <= MAX_FRAGMENT_SAMPLES && pairs <= MAX_PAIRS,
             "window {window}, fragment {fragment} and step {step} would take too long on these inputs; raise --window and --step, or zoom in with --region"
         );
-        let Options { epsilon, raw, strands, .. } = *options;
-        let min_length = options.min_length.unwrap_or(fragment / 4).max(1);
-        Ok(Self { window, fragment, step, coefficients, row_step, grain, epsilon, raw, strands, min_length })
+        let Options { epsilon, raw, strands, bin, .. } = *options;
+        let longest_default = if sides.a.is_dna() {
+            SHORTEST_DUPLICATION.max(pixel / MAX_REPEATS_PER_PIXEL)
+        } else {
+            usize::MAX
+        };
+        let default_length = (fragment / 4).clamp(1, longest_default);
+        let min_length = options.min_length.unwrap_or(default_length);
+        let shortest_array = min_length.max(default_length).max(MIN_BIN);
+        Ok(Self {
+            window,
+            fragment,
+            step,
+            coefficients,
+            row_step,
+            grain,
+            epsilon,
+            raw,
+            strands,
+            min_length,
+            shortest_segment: options.min_length.unwrap_or(min_length.min(SHORTEST_SEGMENT)),
+            joins_short_parts: options.min_length.is_some(),
+            shortest_seeded: min_length.max(pixel / MAX_REPEATS_PER_PIXEL),
+            shortest_array,
+            pixel,
+            bin,
+            max_arrays: options.size / 2,
+        })
     }
 
     pub fn samples_per_fragment(&self) -> usize {

@@ -14,10 +14,11 @@ use super::letters::{Letters, PURINE_CURVE};
 use super::plan::Plan;
 use crate::simd::Level;
 
+/// Coefficients that are stored together: a whole number of vectors on every instruction set.
 pub const GROUP: usize = 32;
 pub type Group = [f32; GROUP];
 
-/// Fragments of each input from which the spread of each coefficient is estimated.
+/// Fragments of each input from which the spread of each coefficient is estimated, to within about 2%.
 const SPREAD_SAMPLE: usize = 1024;
 
 /// The even and the odd terms of the series at one sample.

@@ -1,19 +1,40 @@
-//! The tables of a dot plot: its segments, its dots and its correlation integral.
+//! The tables of a dot plot: its segments, its tiles, its dots and its correlation integral.
 
 use std::io::Write;
 use std::ops::Range;
 
 use super::bedpe;
-use crate::dotplot::{Dot, Point, Segment, Sides};
-use crate::sequence::{Genome, Span};
+use crate::dotplot::{Dot, Kind, Point, Segment, Sides, Tile, Tiles};
+use crate::extend::Counts;
+use crate::sequence::{Genome, Span, Strand};
 
 pub const MATRIX_HEADER: &[u8] = b"#name_a\tstart_a\tend_a\tname_b\tstart_b\tend_b\tstrand\tdistance\n";
 pub const INTEGRAL_HEADER: &[u8] = b"#epsilon\tintegral\tdensity\tchosen\n";
 
 /// BEDPE, with A's copy first and percent identity as the score.
 pub fn render_segment(sides: Sides, segment: &Segment, out: &mut Vec<u8>) {
-    let (a, b) = (sides.a.genome.span(segment.a()), sides.b.genome.span(segment.b()));
-    bedpe::append_line([&a, &b], segment.kind().name(), segment.counts, segment.strand(), out);
+    let copies = [segment.a.clone(), segment.b.clone()];
+    append_bedpe(sides, copies, segment.kind(), segment.identity, segment.strand, out);
+}
+
+/// The same, named as a rectangle of that strand would be.
+pub fn render_tile(sides: Sides, tiles: &Tiles, tile: &Tile, out: &mut Vec<u8>) {
+    let strand = tile.likeness.strand;
+    let kind = if strand == Strand::Forward { Kind::Tandem } else { Kind::Inverted };
+    append_bedpe(sides, tiles.offsets(tile), kind, tile.likeness.identity.into(), strand, out);
+}
+
+fn append_bedpe(
+    sides: Sides,
+    [a, b]: [Range<usize>; 2],
+    kind: Kind,
+    percent: f64,
+    strand: Strand,
+    out: &mut Vec<u8>,
+) {
+    // Cut to two decimals, so that only identical copies have 100.00.
+    let counts = Counts { matches: (100.0 * percent + 1e-6) as i64, columns: 10_000, ..Counts::default() };
+    bedpe::append_line([&sides.a.genome.span(a), &sides.b.genome.span(b)], kind.name(), counts, strand, out);
 }
 
 /// `span` is the number of letters under a fragment.

@@ -99,6 +99,11 @@ impl Genome {
         self.segments.iter().map(|segment| (self.name(segment), segment.offsets.clone()))
     }
 
+    /// Which of [`Self::records`] holds `offset`.
+    pub fn record_number(&self, offset: usize) -> usize {
+        self.segments.partition_point(|segment| segment.offsets.end <= offset)
+    }
+
     /// The offsets of the record that holds `offset`.
     pub fn record_around(&self, offset: usize) -> Range<usize> {
         self.segment_around(offset).offsets.clone()
@@ -162,6 +167,6 @@ impl Genome {
     }
 
     fn segment_around(&self, offset: usize) -> &Segment {
-        &self.segments[self.segments.partition_point(|segment| segment.offsets.end <= offset)]
+        &self.segments[self.record_number(offset)]
     }
 }

@@ -1,6 +1,8 @@
 //! `refrain dotplot` on sequences: what it finds.
 
+mod arrays;
 mod files;
+mod layout;
 
 use std::ops::Range;
 
@@ -85,7 +87,7 @@ fn unrelated_dna_has_no_segment_whatever_its_composition() {
 
 #[test]
 fn an_array_of_any_period_is_one_square() {
-    for period in [1, 7, 171, 3000] {
+    for period in [1, 7, 171, 1000] {
         let mut dna = Dna::new(1);
         let array = dna.random(period).repeat(21_000 / period);
         let letters = [dna.random(40_000), dna.substituted(&array, 8), dna.random(40_000)].concat();
@@ -117,6 +119,64 @@ fn a_segment_crosses_a_gap_but_not_the_end_of_a_record() {
         folder.output("dotplot a.fa b.fa --size 200 --segments -"),
         "a\t0\t40000\tone\t0\t39850\tdirect\t100.00\t+\t+\na\t40000\t60000\ttwo\t0\t20000\tdirect\t100.00\t+\t+\n"
     );
+}
+
+#[test]
+fn a_line_ends_where_the_identity_changes() {
+    let mut dna = Dna::new(1);
+    let a = dna.random(30_000);
+    let b =
+        [&a[..10_000], &dna.substituted(&a[10_000..20_000], 20), &dna.random(1000), &a[21_000..]].concat();
+    let folder = Folder::with(&[("a.fa", &fasta(&[("a", &a)])), ("b.fa", &fasta(&[("b", &b)]))]);
+    let bedpe = folder.output("dotplot a.fa b.fa --size 200 --segments -");
+    let rounded = |field: &str, unit: f64| (field.parse::<f64>().unwrap() / unit).round();
+    let lines: Vec<_> = table(&bedpe)
+        .iter()
+        .map(|row| [rounded(row[1], 1e3), rounded(row[2], 1e3), rounded(row[7], 5.0)])
+        .collect();
+    assert_eq!(lines, [[0.0, 10.0, 20.0], [10.0, 20.0, 16.0], [21.0, 30.0, 20.0]], "{bedpe}");
+    let bedpe = folder.output("dotplot a.fa b.fa --size 200 -l 15000 --segments -");
+    assert!(table(&bedpe).len() == 1 && covered(&bedpe, "direct", 0..20_000, 0..20_000) > 0.99, "{bedpe}");
+}
+
+#[test]
+fn the_overlap_of_a_circular_contig_is_found_however_long_the_contig() {
+    for (length, overlap, alphabet) in [
+        (6000, 127, "dna"),
+        (6000, 55, "protein"),
+        (300_000, 55, "dna"),
+        (300_000, 200, "dna"),
+        (300_000, 2000, "dna"),
+    ] {
+        let mut dna = Dna::new(1);
+        let circle = dna.random(length);
+        let records =
+            fasta(&[("linear", &dna.random(3000)), ("circle", &[&circle[..], &circle[..overlap]].concat())]);
+        let line = format!("dotplot a.fa --size 100 --alphabet {alphabet} --segments -");
+        assert_eq!(
+            Folder::with(&[("a.fa", &records)]).output(&line),
+            format!("circle\t0\t{overlap}\tcircle\t{length}\t{}\tdirect\t100.00\t+\t+\n", length + overlap)
+        );
+    }
+}
+
+#[test]
+fn duplications_far_shorter_than_a_pixel_are_found() {
+    let mut dna = Dna::new(1);
+    let mut letters = dna.random(8_000_000);
+    let direct = [
+        dna.mutated(&letters[100_000..105_000], 8),
+        dna.random(300),
+        dna.mutated(&letters[105_000..110_000], 8),
+    ]
+    .concat();
+    let inverted = reverse_complement(&dna.mutated(&letters[3_000_000..3_010_000], 8));
+    letters[5_000_000..][..direct.len()].copy_from_slice(&direct);
+    letters[3_030_000..][..inverted.len()].copy_from_slice(&inverted);
+    let bedpe = folder(&letters).output("dotplot a.fa --size 100 --segments -");
+    assert!(covered(&bedpe, "direct", 100_000..110_000, 5_000_000..5_011_000) > 0.95, "{bedpe}");
+    assert!(covered(&bedpe, "inverted", 3_000_000..3_010_000, 3_030_000..3_040_000) > 0.95, "{bedpe}");
+    assert_eq!(table(&bedpe).len(), 3);
 }
 
 #[test]

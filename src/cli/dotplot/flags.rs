@@ -10,18 +10,19 @@ use super::outputs::OutputFlags;
 use crate::cli::common::StrandFlag;
 use crate::cli::inputs::check_one_stdin;
 use crate::cli::resources::RunFlags;
-use crate::dotplot::{DEFAULT_SIZE, MAX_COEFFICIENTS, Options};
+use crate::cli::usage_error;
+use crate::dotplot::{DEFAULT_SIZE, MAX_COEFFICIENTS, MIN_BIN, Options};
 use crate::input::Script;
 
 const EXAMPLES: &str = "\
 Examples:
-  refrain dotplot k12.fa e536.fa -o plot.png --segments repeats.bedpe
-  refrain find genome.fa | refrain dotplot --paf - -o plot.svg";
+  refrain dotplot centromere.fa -o plot.png --identity tiles.bedpe
+  refrain dotplot reference.fa draft.fa --layout -o plot.html --segments repeats.bedpe";
 
 const USAGE: &str = "refrain dotplot [OPTIONS] <A> [B]\n       refrain dotplot [OPTIONS] --paf <FILE>";
 
 /// What has no meaning for alignments that are only drawn.
-const SEQUENCE_FLAGS: [&str; 12] = [
+const SEQUENCE_FLAGS: [&str; 14] = [
     "a",
     "alphabet",
     "skip_lowercase",
@@ -31,12 +32,14 @@ const SEQUENCE_FLAGS: [&str; 12] = [
     "coefficients",
     "epsilon",
     "raw",
+    "bin",
     "segments",
+    "identity",
     "matrix",
     "integral",
 ];
 
-/// Draw the long repeats within one file or between two, or the alignments of a PAF file
+/// See the structure of a centromere, a plasmid or a chromosome, or compare two assemblies, as a dot plot
 #[derive(Args)]
 #[command(after_help = EXAMPLES, override_usage = USAGE)]
 pub struct Flags {
@@ -76,13 +79,22 @@ pub struct Flags {
     #[arg(long, value_name = "PIXELS", default_value_t = DEFAULT_SIZE, value_parser = value_parser!(u16).range(100..=8000), help_heading = "What to show")]
     pub size: u16,
 
-    /// Least length of both copies of a segment [default: a quarter of a fragment]
+    /// Minimum length of each copy [default: a quarter of a fragment; 7000 in a chromosome]
     #[arg(short = 'l', long, value_name = "N", value_parser = value_parser!(u64).range(1..), help_heading = "What to show")]
     pub min_length: Option<u64>,
 
     /// Direct repeats (forward), inverted ones (reverse), or both
     #[arg(long, value_enum, default_value = "both", help_heading = "What to show")]
     strand: StrandFlag,
+
+    /// Order and flip the records of B along A, so that a good draft assembly is one diagonal
+    #[arg(long, help_heading = "What to show")]
+    pub layout: bool,
+
+    /// Bases along each side of a tile in tandem arrays; a third of a higher-order unit or less shows it
+    /// as stripes [default: by the identity, and at least two pixels]
+    #[arg(long, value_name = "N", value_parser = letters(MIN_BIN as u64), help_heading = "What to show")]
+    bin: Option<usize>,
 
     /// Letters in the window that gives the content curves [default: the fragment over the
     /// coefficients]
@@ -132,6 +144,15 @@ impl Flags {
         Ok(paths)
     }
 
+    pub fn check_layout(&self) -> Result<()> {
+        let has_two_sides = self.b.is_some() || self.paf.is_some() || self.region_a != self.region_b;
+        ensure!(
+            has_two_sides || !self.layout,
+            usage_error("--layout orders the records of B along A; give two files, the reference first")
+        );
+        Ok(())
+    }
+
     pub fn script(&self) -> Option<Script> {
         self.alphabet.map(|alphabet| match alphabet {
             AlphabetFlag::Dna => Script::Dna,
@@ -141,10 +162,10 @@ impl Flags {
     }
 
     pub fn options(&self) -> Options {
-        let Self { window, fragment, step, coefficients, epsilon, raw, .. } = *self;
+        let Self { window, fragment, step, coefficients, epsilon, raw, bin, .. } = *self;
         let (size, strands) = (self.size.into(), self.strand.into());
         let min_length = self.min_length.map(|length| length as usize);
-        Options { size, window, fragment, step, coefficients, epsilon, raw, strands, min_length }
+        Options { size, window, fragment, step, coefficients, epsilon, raw, strands, min_length, bin }
     }
 }
 

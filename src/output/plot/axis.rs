@@ -2,8 +2,6 @@
 
 use std::ops::Range;
 
-use crate::sequence::Genome;
-
 /// Up to this many records each get their own scale.
 const MAX_SCALES: usize = 3;
 
@@ -15,18 +13,28 @@ pub struct Part {
     pub along: Range<u64>,
     /// The letters of its record before it.
     pub skipped: u64,
+    /// Whether it runs backwards along the axis.
+    pub is_flipped: bool,
 }
+
+impl Part {
+    pub fn marked_name(&self) -> String {
+        if self.is_flipped { format!("{} (rev)", self.name) } else { self.name.clone() }
+    }
+}
+
+/// The names of 1, 10³, 10⁶ and 10⁹ letters.
+pub type Units = [&'static str; 4];
 
 #[derive(Clone, Debug)]
 pub struct Axis {
     /// What the axis is called if it has several records.
-    label: String,
-    /// The units of 1, 10³, 10⁶ and 10⁹ letters.
-    units: [&'static str; 4],
+    pub label: String,
+    pub units: Units,
     pub parts: Vec<Part>,
 }
 
-pub const BASE_UNITS: [&str; 4] = ["bp", "kbp", "Mbp", "Gbp"];
+pub const BASE_UNITS: Units = ["bp", "kbp", "Mbp", "Gbp"];
 
 pub struct Scale {
     pub name: String,
@@ -36,22 +44,13 @@ pub struct Scale {
 }
 
 impl Axis {
-    pub fn new(label: &str, units: [&'static str; 4]) -> Self {
+    pub fn new(label: &str, units: Units) -> Self {
         Self { label: legible(label.as_bytes()), units, parts: Vec::new() }
     }
 
-    pub fn of_genome(genome: &Genome, label: &str, units: [&'static str; 4]) -> Self {
-        let mut axis = Self::new(label, units);
-        for (_, offsets) in genome.records().filter(|(_, offsets)| !offsets.is_empty()) {
-            let span = genome.span(offsets);
-            axis.push(span.name, span.start.zero_based()..span.end.zero_based());
-        }
-        axis
-    }
-
-    pub fn push(&mut self, name: &[u8], positions: Range<u64>) {
+    pub fn push(&mut self, name: &[u8], positions: Range<u64>, is_flipped: bool) {
         let along = self.len()..self.len().saturating_add(positions.end - positions.start);
-        self.parts.push(Part { name: legible(name), along, skipped: positions.start });
+        self.parts.push(Part { name: legible(name), along, skipped: positions.start, is_flipped });
     }
 
     pub fn len(&self) -> u64 {
@@ -59,15 +58,15 @@ impl Axis {
     }
 
     /// The record's name, if all parts are of one record.
-    pub fn only_name(&self) -> Option<&str> {
-        let name = &self.parts.first()?.name;
-        self.parts.iter().all(|part| part.name == *name).then_some(name)
+    pub fn only_name(&self) -> Option<String> {
+        let first = self.parts.first()?;
+        self.parts.iter().all(|part| part.name == first.name).then(|| first.marked_name())
     }
 
     /// Ticks at round numbers, at least `spacing` letters apart. They count within each record if
     /// there are few or some are cut, and along all of them otherwise.
     pub fn scale(&self, spacing: f64) -> Scale {
-        let whole = [Part { name: String::new(), along: 0..self.len(), skipped: 0 }];
+        let whole = [Part { name: String::new(), along: 0..self.len(), skipped: 0, is_flipped: false }];
         let counts_within = self.parts.len() <= MAX_SCALES || self.parts.iter().any(|part| part.skipped > 0);
         let parts = if counts_within { &self.parts[..] } else { &whole };
         let end = |part: &Part| part.skipped + (part.along.end - part.along.start);
@@ -81,17 +80,17 @@ impl Axis {
         for part in parts {
             for position in (part.skipped.next_multiple_of(step)..=end(part)).step_by(step as usize) {
                 let label = format!("{:.decimals$}", position as f64 / 1000_u64.pow(power) as f64);
-                ticks.push((
-                    part.along.start + position - part.skipped,
-                    if position == 0 { "0".into() } else { label },
-                ));
+                let within = position - part.skipped;
+                let along = if part.is_flipped { part.along.end - within } else { part.along.start + within };
+                ticks.push((along, if position == 0 { "0".into() } else { label }));
             }
         }
         // Where two records meet, the start of the second is worth more than the end of the first.
+        ticks.sort_by_key(|tick| tick.0);
         ticks.reverse();
         ticks.dedup_by(|tick, after| ((after.0 - tick.0) as f64) < 0.7 * spacing);
-        let name = self.only_name().unwrap_or(&self.label);
-        Scale { name: name.into(), unit: self.units[power as usize], ticks }
+        let name = self.only_name().unwrap_or_else(|| self.label.clone());
+        Scale { name, unit: self.units[power as usize], ticks }
     }
 }
 
@@ -117,7 +116,7 @@ mod tests {
         parts
             .iter()
             .enumerate()
-            .for_each(|(index, part)| axis.push(format!("r{index}").as_bytes(), part.clone()));
+            .for_each(|(index, part)| axis.push(format!("r{index}").as_bytes(), part.clone(), false));
         let Scale { name, unit, ticks } = axis.scale(spacing);
         ticks.iter().rev().fold(format!("{name} ({unit})"), |text, (_, label)| format!("{text} {label}"))
     }

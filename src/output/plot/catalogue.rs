@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use crate::sequence::resolve_region;
 
 /// A stretch of a record of a [`Catalogue`].
-pub struct Place {
+pub struct Interval {
     pub record: usize,
     pub range: Range<u64>,
 }
@@ -41,8 +41,12 @@ impl Catalogue {
         &self.records[record].0
     }
 
-    pub fn whole_records(&self) -> impl Iterator<Item = Place> {
-        self.records.iter().enumerate().map(|(record, &(_, length))| Place { record, range: 0..length })
+    pub fn length(&self, record: usize) -> u64 {
+        self.records[record].1
+    }
+
+    pub fn whole_records(&self) -> impl Iterator<Item = Interval> {
+        self.records.iter().enumerate().map(|(record, &(_, length))| Interval { record, range: 0..length })
     }
 
     /// The records of both, and the new numbers of those of `other`, if some record is in both and
@@ -69,10 +73,10 @@ impl Catalogue {
     }
 
     /// The stretch that `region` means, if it names one of these records.
-    pub fn resolve(&self, region: &str) -> Result<Option<Place>> {
+    pub fn resolve(&self, region: &str) -> Result<Option<Interval>> {
         let record_of =
             |name: &[u8]| self.numbers.get(name).map(|&number| (number, self.records[number].1 as usize));
         let part = resolve_region(region, record_of)?;
-        Ok(part.map(|(record, range)| Place { record, range: range.start as u64..range.end as u64 }))
+        Ok(part.map(|(record, range)| Interval { record, range: range.start as u64..range.end as u64 }))
     }
 }

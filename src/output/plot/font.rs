@@ -19,7 +19,7 @@ pub fn width(text: &str, size: f32) -> f32 {
 pub fn shortened(text: &str, size: f32, limit: f32) -> String {
     let letters: Vec<char> = text.chars().collect();
     let cut = |kept: usize| {
-        let (head, tail) = (&letters[..kept - kept / 3], &letters[letters.len() - kept / 3..]);
+        let (head, tail) = (&letters[..kept / 2], &letters[letters.len() - kept.div_ceil(2)..]);
         head.iter().chain(&['…']).chain(tail).collect::<String>()
     };
     if width(text, size) <= limit {

@@ -32,8 +32,8 @@ pub struct Frame<'a> {
 }
 
 impl<'a> Frame<'a> {
-    /// The longer axis gets `size` pixels. The legend needs `legend_width` times [`Self::em`].
-    pub fn new(axes: [&'a Axis; 2], size: usize, legend_width: f32) -> (Self, Scene) {
+    /// The longer axis gets `size` pixels. The legend's size is in units of [`Self::em`].
+    pub fn new(axes: [&'a Axis; 2], size: usize, [legend_width, legend_height]: Xy) -> (Self, Scene) {
         let em = text_size(size);
         let longest = axes[0].len().max(axes[1].len()).max(1) as f64;
         let share = |axis: &Axis| {
@@ -53,7 +53,10 @@ impl<'a> Frame<'a> {
         let origin =
             [(left + (spare / 2.0 - left).max(0.0)).round(), (names[0].depth + 1.3 * em + extent[1]).round()];
         let width = (origin[0] + extent[0] + right).max((legend_width + 2.0) * em);
-        (Self { axes, scales, names, em, origin, extent }, Scene::new([width, origin[1] + 5.7 * em]))
+        (
+            Self { axes, scales, names, em, origin, extent },
+            Scene::new([width, origin[1] + (4.1 + legend_height) * em]),
+        )
     }
 
     /// The pixel of a place along both axes.
@@ -62,7 +65,7 @@ impl<'a> Frame<'a> {
         [self.origin[0] + x, self.origin[1] - y]
     }
 
-    pub fn pixels(&self, side: usize, letters: f64) -> f32 {
+    fn pixels(&self, side: usize, letters: f64) -> f32 {
         (letters * f64::from(self.extent[side]) / self.axes[side].len().max(1) as f64) as f32
     }
 

@@ -1,26 +1,34 @@
-//! Pictures. Each is laid out once, as a [`Scene`], and then written as PNG or SVG.
+//! Pictures. Each is laid out once, as a [`Scene`], and then written as PNG or SVG. A dot plot is first a
+//! [`Chart`], which may also become a page of HTML.
 
+mod arrangement;
 mod axis;
 mod catalogue;
+mod chart;
 mod font;
 mod frame;
+mod html;
 mod integral;
 mod landscape;
-mod layout;
+mod legend;
 mod names;
-mod pairs;
+mod paf;
+mod placement;
 mod png;
 mod repeats;
 mod scene;
+mod shades;
 mod svg;
 
 use anyhow::Result;
 
-pub use axis::BASE_UNITS;
+pub use axis::{BASE_UNITS, Units};
+pub use chart::Chart;
+pub use html::render as render_html;
 pub use integral::draw_integral;
 pub use landscape::draw_landscape;
-pub use pairs::Pairs;
-pub use repeats::draw_repeats;
+pub use paf::PafPlot;
+pub use repeats::{Style, chart_repeats};
 pub use scene::Scene;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

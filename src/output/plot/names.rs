@@ -30,11 +30,11 @@ impl Names {
         let has_several = axis.only_name().is_none();
         let mut parts: Vec<_> = axis.parts.iter().filter(|_| has_several).collect();
         parts.sort_by_key(|part| std::cmp::Reverse(part.along.end - part.along.start));
-        let records: Vec<(Range<f32>, &str)> = (parts.iter().take(MAX_NAMED))
+        let records: Vec<(Range<f32>, String)> = (parts.iter().take(MAX_NAMED))
             .map(|part| {
                 (
                     (part.along.start as f64 * scale) as f32..(part.along.end as f64 * scale) as f32,
-                    &*part.name,
+                    part.marked_name(),
                 )
             })
             .collect();
@@ -46,7 +46,7 @@ impl Names {
 
         let (mut placed, mut taken, mut depth) = (Vec::new(), Vec::<Range<f32>>::new(), 0.0_f32);
         for (along, name) in records {
-            let name = if are_across { font::shortened(name, size, MAX_LENGTH * size) } else { name.into() };
+            let name = if are_across { font::shortened(&name, size, MAX_LENGTH * size) } else { name };
             let (middle, width) = (along.start.midpoint(along.end), font::width(&name, size));
             let reach = if are_across { 0.6 * size } else { width / 2.0 + size / 4.0 };
             // Names of slivers are landmarks, and a few are enough.

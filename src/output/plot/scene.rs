@@ -15,6 +15,13 @@ impl Colour {
     pub const VERMILION: Self = Self([0xd5, 0x5e, 0x00]);
     pub const GREEN: Self = Self([0x00, 0x9e, 0x73]);
 
+    /// A key that sorts colours from dark to light. The weights are those of luma.
+    pub fn by_lightness(self) -> u64 {
+        let [red, green, blue] = self.0;
+        let luma = 3 * u64::from(red) + 6 * u64::from(green) + u64::from(blue);
+        luma << 32 | u64::from(u32::from_be_bytes([0, red, green, blue]))
+    }
+
     /// `share` of the way to `other`.
     pub fn towards(self, other: Self, share: f32) -> Self {
         Self(std::array::from_fn(|index| {

@@ -8,11 +8,12 @@ use crate::harness::{Folder, Outcome, fasta};
 
 const BLUE: [u8; 3] = [0x00, 0x72, 0xb2];
 const VERMILION: [u8; 3] = [0xd5, 0x5e, 0x00];
-const WHITE: [u8; 3] = [0xff; 3];
+pub const WHITE: [u8; 3] = [0xff; 3];
+const GREY: [u8; 3] = [0xe2; 3];
 const INK: [u8; 3] = [0x22; 3];
 
 /// The inside of a picture's frame, row by row from the bottom.
-fn plot_area(file: &[u8]) -> Vec<Vec<[u8; 3]>> {
+pub fn plot_area(file: &[u8]) -> Vec<Vec<[u8; 3]>> {
     let mut reader = png::Decoder::new(Cursor::new(file)).read_info().unwrap();
     let mut bytes = vec![0; reader.output_buffer_size().unwrap()];
     let width = reader.next_frame(&mut bytes).unwrap().width as usize;
@@ -34,19 +35,19 @@ fn plot_area(file: &[u8]) -> Vec<Vec<[u8; 3]>> {
 }
 
 /// Whether a colour shows near a place, given as shares of the width and the height.
-fn shows(area: &[Vec<[u8; 3]>], [x, y]: [f64; 2], is_wanted: impl Fn([u8; 3]) -> bool) -> bool {
+pub fn shows(area: &[Vec<[u8; 3]>], [x, y]: [f64; 2], is_wanted: impl Fn([u8; 3]) -> bool) -> bool {
     let (x, y) = ((x * area[0].len() as f64) as usize, (y * area.len() as f64) as usize);
     area[y - 3..=y + 3].iter().any(|row| row[x - 3..=x + 3].iter().any(|&pixel| is_wanted(pixel)))
 }
 
-fn texts(svg: &str) -> Vec<&str> {
+pub fn texts(svg: &str) -> Vec<&str> {
     svg.lines()
         .filter_map(|line| line.strip_suffix("</text>")?.split_once('>').map(|(_, text)| text))
         .collect()
 }
 
 #[test]
-fn repeats_are_drawn_in_their_colours_and_n_is_left_blank() {
+fn repeats_are_drawn_in_their_colours_and_n_in_grey() {
     let unit = Dna::new(1).random(10_000);
     let folder = folder(&[&unit[..], &[b'N'; 10_000], &unit, &reverse_complement(&unit)].concat());
     folder.output("dotplot a.fa --size 600 -o a.png");
@@ -59,8 +60,8 @@ fn repeats_are_drawn_in_their_colours_and_n_is_left_blank() {
         assert!(shows(&area, place, is_like(colour)), "{place:?}");
     }
     let unknown = 155..295;
-    assert!(area[unknown.clone()].iter().flatten().all(|&pixel| pixel == WHITE));
-    assert!(area.iter().flat_map(|row| &row[unknown.clone()]).all(|&pixel| pixel == WHITE));
+    assert!(area[unknown.clone()].iter().flatten().all(|&pixel| pixel == GREY));
+    assert!(area.iter().flat_map(|row| &row[unknown.clone()]).all(|&pixel| pixel == GREY));
 }
 
 #[test]
@@ -79,6 +80,21 @@ fn names_stay_text_in_the_svg() {
     let svg = folder.output("dotplot a.fa b.fa -f svg");
     assert!(texts(&svg).contains(&"&lt;b&gt;&amp; (kbp)") && !svg.contains("<b>"));
     assert!(texts(&svg).contains(&"café\u{fffd} (kbp)"));
+}
+
+#[test]
+fn a_page_is_one_file_in_which_no_name_is_markup() {
+    let letters = Dna::new(1).random(3000).repeat(2);
+    let folder = Folder::with(&[("a.fa", &fasta(&[("</script><!--", &letters)]))]);
+    folder.output("dotplot a.fa --size 100 -o a.html");
+    let page = folder.output("dotplot a.fa --size 100 -f html");
+    assert!(page.as_bytes() == folder.read("a.html") && page.matches("</script>").count() == 2);
+    assert!(["<!--", "src=", "href=", "://"].iter().all(|text| !page.contains(text)));
+    let data = page.split_once(r#"id="data">"#).unwrap().1.split_once("</script>").unwrap().0;
+    assert_eq!(
+        serde_json::from_str::<serde_json::Value>(data).unwrap()["axes"][0]["parts"][0]["name"],
+        "</script><!--"
+    );
 }
 
 #[test]
@@ -189,6 +205,10 @@ fn bad_input_and_bad_flags_are_refused_and_leave_no_file() {
         ("a.fa --fragment 10 --coefficients 20", 2, "--fragment"),
         ("a.fa --fragment 1000000000 --step 1", 2, "too long"),
         ("a.fa --epsilon 0", 2, "distance"),
+        ("a.fa --integral i.html", 2, ".png or .svg"),
+        ("a.fa --layout", 2, "two files"),
+        ("a.fa --bin 10", 2, "256"),
+        ("--paf two.paf --identity i.bedpe", 2, "cannot be used"),
         ("a.fa --paf two.paf", 2, "cannot be used"),
         ("- -", 2, "standard input"),
     ] {

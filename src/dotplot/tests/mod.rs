@@ -1,5 +1,7 @@
 //! The spectral stages against their definitions.
 
+mod claims;
+
 use std::f64::consts::PI;
 
 use proptest::prelude::*;
@@ -31,7 +33,7 @@ fn plan(window: usize, fragment: usize, step: usize, coefficients: usize, raw: b
         epsilon: None,
         raw,
         strands,
-        min_length: 1,
+        ..Plan::new(Sides::new(&dna(b"ACGT"), None), &Options::default()).unwrap()
     }
 }
 
@@ -209,7 +211,7 @@ proptest! {
 
     #[test]
     fn any_sizes_give_segments_within_their_records(
-        records in prop::collection::vec("([ACGT]{0,90}|(ACG){20,60}|(AT){40}|N{0,70}|[acgt]{40}){0,5}", 1..4),
+        records in prop::collection::vec("([ACGT]{0,90}|(ACG){20,60}|(AT){40,200}|N{0,70}|[acgt]{40}){0,5}", 1..4),
         window in prop::option::of(1..60_usize),
         fragment in prop::option::of(2..300_usize),
         step in prop::option::of(1..90_usize),
@@ -222,18 +224,18 @@ proptest! {
         let (a, b) = (letters(), letters());
         let sides = Sides::new(&a, (!is_self).then_some(&b));
         let plan = Plan::new(sides, &Options { size: 100, window, fragment, step, raw, ..Options::default() }).unwrap();
-        let (integral, found) = dotplot(sides, &plan, true, &Progress::default(), |_| Ok(())).unwrap();
-        let (_, with_fewer_dots) = dotplot(sides, &plan, false, &Progress::default(), |_| Ok(())).unwrap();
+        let found = dotplot(sides, &plan, true, &Progress::default(), |_| Ok(())).unwrap();
+        let with_fewer_dots = dotplot(sides, &plan, false, &Progress::default(), |_| Ok(())).unwrap();
         prop_assert_eq!(&with_fewer_dots.segments, &found.segments);
-        let points = integral.points();
+        let points = found.integral.points();
         prop_assert!(points.is_sorted_by(|a, b| a.epsilon < b.epsilon && a.integral <= b.integral + 1e-9));
         prop_assert_eq!(points.iter().filter(|point| point.is_chosen).count(), 1);
         for segment in found.segments {
-            for stretch in [segment.a(), segment.b()] {
-                prop_assert!(stretch.len() >= plan.min_length && stretch.end <= a.genome.record_around(stretch.start).end);
+            for stretch in [&segment.a, &segment.b] {
+                prop_assert!(stretch.len() >= plan.shortest_segment && stretch.end <= a.genome.record_around(stretch.start).end);
             }
-            prop_assert!(0 < segment.counts.matches && segment.counts.matches <= segment.counts.columns);
-            prop_assert!(!is_self || segment.is_square || segment.a().start < segment.b().start);
+            prop_assert!(0.0 < segment.identity && segment.identity <= 100.0);
+            prop_assert!(!is_self || segment.form == Form::Rectangle || segment.a.start < segment.b.start);
         }
     }
 }
