@@ -57,7 +57,7 @@ fn part(bases: &[u8], length: usize, eighths: usize) -> &[u8] {
 }
 
 proptest! {
-    #![proptest_config(cases(8))]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..cases(8) })]
     #[test]
     fn a_segment_has_its_identity_throughout(seed: u64, is_self: bool) {
         let letters = mosaic(seed);
@@ -79,7 +79,10 @@ proptest! {
                 let found = identity_within(part(&ours, length, across), part(&theirs, length + length / 2, up));
                 // The tolerance of a segment, and three standard errors of so short a check.
                 let allowed = 4.0 + 3.0 * (segment.identity * (100.0 - segment.identity) / length as f64).sqrt();
-                prop_assert!((found - segment.identity).abs() <= allowed, "{:?} {:?} {:?} states {}, and has {found} at {across}, {up}", segment.kind(), segment.a, segment.b, segment.identity);
+                // B is a copy of A, so a line of closer tiles runs through the rectangles on the diagonal.
+                let meets_copy = !is_self && segment.form == Form::Rectangle
+                    && segment.a.start < segment.b.end + CHECKED && segment.b.start < segment.a.end + CHECKED;
+                prop_assert!(found >= segment.identity - allowed && (meets_copy || found <= segment.identity + allowed), "{:?} {:?} {:?} states {}, and has {found} at {across}, {up}", segment.kind(), segment.a, segment.b, segment.identity);
             }
         }
     }

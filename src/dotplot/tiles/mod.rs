@@ -215,7 +215,9 @@ impl Tiles {
 fn cut_into_bins(arrays: &[Array], bin_length: usize, periods: usize) -> Vec<Bin> {
     let bins_of = |(array, Array { offsets, period }): (usize, &Array)| {
         let (start, length, wanted) = (offsets.start, offsets.len(), bin_length.max(periods * period));
-        let count = ((length + wanted / 2) / wanted).max(1);
+        // One tile cannot tell two like arrays from two copies of one, which are close on a single diagonal.
+        let can_be_halved = length >= (wanted / 2).max(DOMAIN_BIN / 2).max(4 * period);
+        let count = ((length + wanted / 2) / wanted).max(1 + usize::from(can_be_halved));
         (0..count).map(move |index| Bin {
             offsets: start + length * index / count..start + length * (index + 1) / count,
             array,

@@ -82,7 +82,7 @@ fn domains_have_their_planted_identity_in_every_tile() {
     let is_pure = |start: usize| {
         starts.range(start + 1..).next().is_none_or(|end| domain(start + 300) == domain(end - 300))
     };
-    assert!(starts.iter().filter(|&&start| !is_pure(start)).count() <= 1);
+    assert!(starts.iter().filter(|&&start| !is_pure(start)).count() <= 2);
     for &(a, b, identity) in
         tiles.iter().filter(|tile| tile.0 != tile.1 && is_pure(tile.0) && is_pure(tile.1))
     {
