@@ -9,6 +9,7 @@ mod dna;
 mod dotplot;
 mod exact;
 mod extend;
+mod families;
 mod find;
 mod index;
 mod input;

@@ -8,7 +8,7 @@ use crate::extend::{Cell, Extender, Extension, Extent, Scheme};
 use crate::sequence::Inputs;
 
 /// Enough for a gap of 35 bases, which is about what the band can follow.
-const XDROP: i32 = 200;
+pub const XDROP: i32 = 200;
 
 /// An entry with so many times the seeds of another is sure to score higher.
 const MAX_SUPPORT_RATIO: u32 = 4;

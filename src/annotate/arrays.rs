@@ -16,7 +16,7 @@ use crate::simd::Level;
 use crate::tandem::{self, Model, Repeat, tandem};
 
 /// An array with a longer unit is a satellite.
-const MAX_SIMPLE_PERIOD: usize = 12;
+pub const MAX_SIMPLE_PERIOD: usize = 12;
 
 /// What an element leaves of an array is dropped if it is shorter than this, or than two units.
 const MIN_LENGTH: usize = 20;

@@ -86,6 +86,13 @@ impl Library {
         self.strands.offsets().len() / 2
     }
 
+    /// With one of its bases for each IUPAC code.
+    pub fn letters(&self, entry: usize) -> Vec<u8> {
+        let mut letters = Vec::new();
+        self.strands.append_upper_case(self.offsets_of(entry), &mut letters);
+        letters
+    }
+
     pub(super) fn bytes(&self) -> usize {
         self.strands.bytes() + self.symbols.len()
     }

@@ -30,11 +30,18 @@ use std::ops::Range;
 
 use anyhow::Result;
 
+pub use align::XDROP;
+pub use arrays::MAX_SIMPLE_PERIOD;
+pub use complexity::{base_bias, triplet_bias};
 pub use entry::{Entry, is_tandem_class};
 pub use library::Library;
 pub use options::{Options, Preset};
+pub use path::SCORES;
 pub use piece::{Piece, Source};
+pub use resolve::Taken;
+pub use seeds::{distance, is_simple};
 pub use tally::{Share, Tally};
+pub use window::code_of;
 
 use crate::run::{Progress, chunks, map_in_order_until, with_context};
 use crate::sequence::{Genome, offsets_of, sites_of};

@@ -20,6 +20,15 @@ impl Taken {
         self.0.insert(offsets.start, offsets.end);
     }
 
+    pub fn contains(&self, offset: usize) -> bool {
+        self.0.range(..=offset).next_back().is_some_and(|(_, &end)| end > offset)
+    }
+
+    /// Takes what is free of `offsets`, and returns how much that is.
+    pub fn take_free(&mut self, offsets: &Range<usize>) -> usize {
+        self.free_parts(offsets).iter().inspect(|part| self.insert(part)).map(Range::len).sum()
+    }
+
     pub fn free_parts(&self, offsets: &Range<usize>) -> Vec<Range<usize>> {
         let (mut parts, mut end) = (Vec::new(), offsets.end);
         for (&start, &taken_end) in

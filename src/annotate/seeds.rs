@@ -263,7 +263,7 @@ impl Merger {
 
 /// 1 for each transition, and 2 for each transversion.
 #[inline(always)]
-fn distance(a: Word, b: Word) -> u32 {
+pub fn distance(a: Word, b: Word) -> u32 {
     let differences = a.compare(b);
     differences.mismatches.count_ones() + differences.transversions.count_ones()
 }
@@ -316,7 +316,7 @@ fn complex_pivots(library: &Library, reach: usize) -> Vec<u32> {
 /// Whether the first 32 bases are nearly a microsatellite, or nearly all of two kinds. Such DNA is all over a
 /// genome, and no sign of a family.
 #[inline(always)]
-fn is_simple(word: Word) -> bool {
+pub fn is_simple(word: Word) -> bool {
     const MAX_PERIOD: usize = 6;
     const EXCEPTIONS: u32 = 4;
     let count = |bits: u64| (bits as u32).count_ones();

@@ -8,6 +8,14 @@ use crate::sequence::{Genome, GenomeBuilder, sites_of};
 /// The code of an unknown base.
 pub const UNKNOWN: u8 = 4;
 
+/// The 2-bit code of a base, or [`UNKNOWN`].
+pub fn code_of(letter: u8) -> u8 {
+    match bases_of(letter) {
+        bases if bases.is_power_of_two() => bases.trailing_zeros() as u8,
+        _ => UNKNOWN,
+    }
+}
+
 pub struct Window {
     pub genome: Genome,
     /// The 2-bit code at each offset of `genome`, or [`UNKNOWN`].
@@ -29,10 +37,7 @@ impl Window {
             let letters = input.letters(sites_of(offset..input.record_around(offset).end.min(end)));
             builder.start_record(b"");
             builder.push(&letters);
-            codes.extend(letters.iter().map(|&letter| match bases_of(letter) {
-                bases if bases.is_power_of_two() => bases.trailing_zeros() as u8,
-                _ => UNKNOWN,
-            }));
+            codes.extend(letters.into_iter().map(code_of));
         }
         Self { genome: builder.finish(), codes, chunk: chunk.start - shift..chunk.end - shift, shift }
     }

@@ -118,7 +118,7 @@ pub fn run(flags: Flags) -> Result<()> {
                 writer.write(pieces, output)
             })
         })?;
-        if !tally.has_library_match() {
+        if !tally.has_library_match() && !library.entries.is_empty() {
             reporter.warn(NO_MATCH);
         }
 

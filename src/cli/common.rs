@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
 
 use super::inputs::{check_one_stdin, describe, read_genomes};
@@ -153,6 +153,10 @@ pub fn check_distinct<'a>(paths: impl Iterator<Item = &'a Path>) -> Result<()> {
         seen.push(real);
     }
     Ok(())
+}
+
+pub fn parse_copies(text: &str) -> Result<u32> {
+    text.parse().ok().filter(|&copies| copies >= 2).context("give a whole number of copies, from 2 up")
 }
 
 pub fn parse_percent(text: &str) -> Result<f64> {

@@ -5,17 +5,18 @@ mod warnings;
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use clap::{Args, ValueEnum};
 use serde_json::json;
 
 use super::annotate::{NO_MATCH, load_library};
-use super::common::CommonFlags;
+use super::common::{CommonFlags, parse_copies};
 use super::find::describe_plan;
 use super::inputs::{check_one_stdin, describe};
 use super::memory::MemoryFlag;
 use super::report::{Reporter, counted};
 use super::usage_error;
+use crate::families;
 use crate::input::{Meter, display_name, read_repeats};
 use crate::mask::{List, Listed, Masked, Options, Plan, Source, mask};
 use crate::output::masked::{write_bed, write_fasta};
@@ -24,8 +25,10 @@ use summary::{describe_mask, describe_regions};
 
 const EXAMPLES: &str = "\
 Examples:
-  refrain mask genome.fa -o masked.fa
+  refrain mask genome.fa --families -o masked.fa
   refrain mask genome.fa --from repeats.paf arrays.bed --hard -o masked.fa.gz";
+
+const NO_FAMILY: &str = "no transposon family was found, so only tandem repeats are masked";
 
 /// Write a genome with its repeats in lower case, with or without a library of repeats
 #[derive(Args)]
@@ -43,6 +46,11 @@ pub struct Flags {
     /// Add to the lower case that FILE has
     #[arg(long, help_heading = "What to mask")]
     keep_case: bool,
+
+    /// Mask transposons and tandem repeats, but not duplicated genes: runs families and annotate. Best before
+    /// gene annotation
+    #[arg(long, conflicts_with_all = ["library", "from", "min_copies"], help_heading = "What to mask")]
+    families: bool,
 
     /// Mask what refrain annotate finds with these consensus sequences; repeatable
     #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "min_copies"], help_heading = "What to mask")]
@@ -75,10 +83,6 @@ enum FormatFlag {
     Bed,
 }
 
-fn parse_copies(text: &str) -> Result<u32> {
-    text.parse().ok().filter(|&copies| copies >= 2).context("give a whole number of copies, from 2 up")
-}
-
 pub fn run(flags: Flags) -> Result<()> {
     let file = flags
         .file
@@ -98,6 +102,7 @@ pub fn run(flags: Flags) -> Result<()> {
         let list: &List = &|take| flags.read_lists(&genome, take, reporter);
         let source = match &library {
             Some(library) => Source::Library(library),
+            None if flags.families => Source::Families,
             None if flags.from.is_empty() => Source::Search,
             None => Source::List(list),
         };
@@ -109,7 +114,7 @@ pub fn run(flags: Flags) -> Result<()> {
         let Masked { mask, haplotypes, misses_library } =
             flags.memory.confine(plan.allowance, reporter, || mask(&plan, &reporter.progress))?;
         if misses_library {
-            reporter.warn(NO_MATCH);
+            reporter.warn(if flags.families { NO_FAMILY } else { NO_MATCH });
         }
         if let Some(haplotypes) = haplotypes {
             reporter.warn(&warnings::about_haplotypes(&haplotypes, &genome));
@@ -120,7 +125,7 @@ pub fn run(flags: Flags) -> Result<()> {
             FormatFlag::Fasta => write_fasta(&genome, &style, &mask, flags.hard, output)?,
             FormatFlag::Bed => write_bed(&genome, &mask, output)?,
         }
-        reporter.record("parameters", json!({ "min_copies": flags.min_copies }));
+        reporter.record("parameters", json!({ "min_copies": if flags.families { families::Options::MIN_COPIES } else { flags.min_copies as usize } }));
         if !flags.common.region.is_empty() {
             describe_regions(&mask, &plan.regions, reporter);
         }

@@ -5,6 +5,7 @@ mod circular;
 mod common;
 mod dotplot;
 mod exact;
+mod families;
 mod find;
 mod grant;
 mod inputs;
@@ -41,6 +42,7 @@ enum Command {
     Tandem(tandem::Flags),
     Search(search::Flags),
     Dotplot(dotplot::Flags),
+    Families(families::Flags),
     Annotate(annotate::Flags),
     Mask(mask::Flags),
     Completions(manuals::CompletionsFlags),
@@ -60,6 +62,7 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> 
         Command::Tandem(flags) => tandem::run(flags),
         Command::Search(flags) => search::run(flags),
         Command::Dotplot(flags) => dotplot::run(flags),
+        Command::Families(flags) => families::run(flags),
         Command::Annotate(flags) => annotate::run(flags),
         Command::Mask(flags) => mask::run(flags),
         Command::Completions(flags) => manuals::completions(flags, Cli::command()),

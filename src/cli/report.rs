@@ -60,13 +60,16 @@ impl Reporter {
 
     fn show(&self, stage: Stage) {
         let elapsed = stage.started.elapsed();
-        let status = match stage.done {
+        let mut status = match stage.done {
             0 => format!("for {}", HumanDuration(elapsed)),
             done => {
                 let left = elapsed.mul_f64(stage.total.saturating_sub(done) as f64 / done as f64);
                 format!("{}% done, about {} left", 100 * done / stage.total.max(1), HumanDuration(left))
             }
         };
+        if let Some((found, what)) = stage.found {
+            status += &format!("; {} {what}", grouped(found));
+        }
         let Some(bar) = &self.bar else { return self.note(&format!("{}: {status}", stage.name)) };
         bar.set_length(stage.total.max(1));
         bar.set_position(stage.done);

@@ -10,7 +10,6 @@ use indels::{Indel, carried};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Topology {
-    #[cfg(test)]
     Linear,
     /// A copy may run past the guide's end and on from its start, any number of times.
     Circular,
@@ -87,6 +86,28 @@ impl<'a> Votes<'a> {
         Outcome { bases, insertions: carried(&mut self.insertions, &depths) }
     }
 
+    /// As [`Self::count`], but with the CpG sites that methylation has worn down. Old copies have TG or CA
+    /// there, each about as often, so the majority would miss the ancestor.
+    pub fn count_with_cpg(&mut self) -> Outcome {
+        /// Each of the four bases must have a fifth of the votes, and so many that it is no accident.
+        const MIN_VOTES: usize = 3;
+        let (mut outcome, depths) = (self.count(), self.depths());
+        let is_split = |index: usize, between: &[u8; 2]| {
+            let votes = |base: u8| self.columns[index].votes(base, self.guide[index], depths[index]);
+            between.iter().all(|&base| votes(base) >= MIN_VOTES.max(depths[index] / 5))
+        };
+        for index in 1..self.guide.len() {
+            let pair = &mut outcome.bases[index - 1..=index];
+            if matches!(pair, [Some(b'C' | b'T'), Some(b'G' | b'A')])
+                && is_split(index - 1, b"CT")
+                && is_split(index, b"GA")
+            {
+                pair.copy_from_slice(&b"CG".map(Some));
+            }
+        }
+        outcome
+    }
+
     /// The copies over each column.
     fn depths(&self) -> Vec<usize> {
         let rises = self.columns.iter().map(|column| column.rise);
@@ -122,7 +143,7 @@ impl Outcome {
 
     /// The new guide's letters for `columns` of the old, without the first `refused` inserted bases.
     pub fn letters(&self, columns: impl Iterator<Item = usize>, mut refused: usize) -> Vec<u8> {
-        let mut letters = Vec::with_capacity(self.bases.len());
+        let mut letters = Vec::with_capacity(columns.size_hint().0);
         for column in columns {
             if let Ok(found) = self.insertions.binary_search_by_key(&column, |indel| indel.column) {
                 let inserted = &self.insertions[found].bases;
@@ -154,8 +175,18 @@ mod tests {
 
     #[test]
     fn a_column_is_decided_by_the_copies_that_cover_it() {
-        let outcome = votes("AAAAAA", &["AGA", "AGA", "   AAA", "   AGA", "   AAG", "    AG"]).count();
+        let outcome =
+            votes("AAAAAA", &["AGA", "AGA", "   AAA", "   AGA", "   AAG", "    AG", "     G"]).count();
         assert_eq!(outcome.letters(0..6, 0), b"AGAAAG");
+    }
+
+    #[test]
+    fn a_cpg_that_no_copy_keeps_is_restored() {
+        let rows = [["ATGT"; 5].as_slice(), &["ACAT"; 4]].concat();
+        assert_eq!(votes("ATGT", &rows).count().letters(0..4, 0), b"ATGT");
+        assert_eq!(votes("ATGT", &rows).count_with_cpg().letters(0..4, 0), b"ACGT");
+        let one_sided = [["ATGT"; 5].as_slice(), &["ACGT"; 4]].concat();
+        assert_eq!(votes("ATGT", &one_sided).count_with_cpg().letters(0..4, 0), b"ATGT");
     }
 
     #[test]

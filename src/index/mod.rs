@@ -7,6 +7,7 @@
 
 mod build;
 mod key_set;
+mod lists;
 mod table;
 
 use std::hint::select_unpredictable;
@@ -16,6 +17,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 use anyhow::Result;
 
 pub use key_set::KeySet;
+pub use lists::Lists;
 
 use crate::simd::{HugeArray, Kernel, Level, Simd, prefetch};
 use table::Table;

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 
 use super::fasta::{Records, read_records};
-use super::{Alphabet, display_name};
+use super::{Alphabet, EMPTY, display_name};
 use crate::annotate::{Entry, Library};
 
 /// The longest transposons have some tens of thousands of bases, and few have over this.
@@ -39,7 +39,15 @@ pub fn read_library(paths: &[&Path]) -> Result<(Library, Vec<String>)> {
     let (mut records, mut warnings, mut names) = (Consensuses::default(), Vec::new(), HashSet::new());
     for path in paths {
         let (first, file) = (records.0.len(), display_name(path));
-        warnings.extend(read_records(path, Alphabet::Dna, &mut records)?.warnings(path));
+        match read_records(path, Alphabet::Dna, &mut records) {
+            Ok(oddities) => warnings.extend(oddities.warnings(path)),
+            // That is what `families` writes for a genome without repeats.
+            Err(error) if error.downcast_ref() == Some(&EMPTY) => {
+                warnings.push(format!("{file}: the library is empty"));
+                continue;
+            }
+            Err(error) => return Err(error),
+        }
         let entries = Vec::from_iter(
             records.0[first..].iter().map(|(header, letters)| Entry::new(header, letters.len())),
         );

@@ -4,7 +4,7 @@
 //! overlap. Otherwise it is *dispersed* if it lies in either copy of a pair. What lies in a long
 //! gap of a pair is no part of it. Only repeats with the least number of copies count.
 //!
-//! With a library, the repeats are the pieces of `annotate`, and their class gives the kind.
+//! With a library, given or built by `families`, the repeats are the pieces of `annotate`, and their class gives the kind.
 
 mod copies;
 mod haplotypes;
@@ -23,6 +23,7 @@ pub use plan::{Options, Plan, Source};
 
 use crate::annotate::{self, Annotator, Library, is_tandem_class};
 use crate::extend::Block;
+use crate::families::{self, families};
 use crate::find::{self, find};
 use crate::run::Progress;
 use crate::sequence::{Inputs, Intervals};
@@ -34,7 +35,7 @@ use plan::Method;
 pub struct Masked {
     pub mask: Mask,
     pub haplotypes: Option<Haplotypes>,
-    /// A library was given, and nothing matches it.
+    /// There is a library, and nothing matches it.
     pub misses_library: bool,
 }
 
@@ -46,6 +47,9 @@ pub fn mask(plan: &Plan, progress: &Progress) -> Result<Masked> {
             mark_arrays(plan, progress, &mut marker)?;
         }
         Method::Library(library) => misses_library = !mark_pieces(plan, library, progress, &mut marker)?,
+        Method::Families => {
+            misses_library = !mark_pieces(plan, &own_library(plan, progress)?, progress, &mut marker)?;
+        }
         Method::List(list) => list(&mut |repeat| repeat.mark(&mut marker))?,
     }
     let kept = if plan.options.keep_case { plan.genome.lowercase() } else { &Intervals::EMPTY };
@@ -77,6 +81,17 @@ fn mark_arrays(plan: &Plan, progress: &Progress, marker: &mut Marker) -> Result<
         Ok(())
     })?;
     Ok(())
+}
+
+fn own_library(plan: &Plan, progress: &Progress) -> Result<Library> {
+    let options = families::Options {
+        min_copies: families::Options::MIN_COPIES,
+        skip_lowercase: plan.options.skip_lowercase,
+        excluded: &Intervals::EMPTY,
+        known: None,
+    };
+    let families = families(plan.searched(), options, progress)?;
+    Library::new(&Vec::from_iter(families.into_iter().map(|family| (family.header(), family.letters))))
 }
 
 /// Returns whether any piece matches `library`.

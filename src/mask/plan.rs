@@ -7,6 +7,7 @@ use anyhow::Result;
 use super::List;
 use super::marks::Marker;
 use crate::annotate::{self, Annotator, Library};
+use crate::families;
 use crate::find::{self, Selection};
 use crate::run::{Allowance, Budget};
 use crate::sequence::{Genome, Inputs, Intervals, Names, region_offsets, restrict};
@@ -38,6 +39,8 @@ pub enum Source<'a> {
     Search,
     /// The pieces of `annotate`.
     Library(&'a Library),
+    /// The same, with the library that `families` builds.
+    Families,
     List(&'a List<'a>),
 }
 
@@ -45,6 +48,7 @@ pub enum Source<'a> {
 pub(super) enum Method<'a> {
     Search(Box<find::Plan>),
     Library(&'a Library),
+    Families,
     List(&'a List<'a>),
 }
 
@@ -84,6 +88,10 @@ impl<'a> Plan<'a> {
             Source::Library(library) => {
                 budget.held += Annotator::bytes(library, &options.annotation());
                 (budget.allow_without_index(Annotator::BYTES_PER_THREAD)?, Method::Library(library))
+            }
+            Source::Families => {
+                budget.held += families::bytes(parts.as_ref().unwrap_or(genome));
+                (budget.allow_without_index(families::BYTES_PER_THREAD)?, Method::Families)
             }
             Source::List(list) => (budget.allow_without_index(0)?, Method::List(list)),
         };

@@ -5,6 +5,7 @@ mod bedpe;
 mod bgzf;
 mod destination;
 pub mod dots;
+pub mod families;
 mod fields;
 mod file;
 mod maf;

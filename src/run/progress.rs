@@ -10,6 +10,8 @@ pub struct Stage {
     pub done: u64,
     /// Zero if unknown.
     pub total: u64,
+    /// How many of what it has found.
+    pub found: Option<(usize, &'static str)>,
 }
 
 #[derive(Debug, Default)]
@@ -17,12 +19,19 @@ pub struct Progress(Mutex<Option<Stage>>);
 
 impl Progress {
     pub fn begin(&self, name: &'static str, total: usize) {
-        *self.lock() = Some(Stage { name, started: Instant::now(), done: 0, total: total as u64 });
+        *self.lock() =
+            Some(Stage { name, started: Instant::now(), done: 0, total: total as u64, found: None });
     }
 
     pub fn advance(&self, amount: usize) {
         if let Some(stage) = &mut *self.lock() {
             stage.done += amount as u64;
+        }
+    }
+
+    pub fn count(&self, found: usize, what: &'static str) {
+        if let Some(stage) = &mut *self.lock() {
+            stage.found = Some((found, what));
         }
     }
 

@@ -5,6 +5,7 @@ mod cluster;
 mod dna;
 mod dotplot;
 mod exact;
+mod families;
 mod fasta;
 mod find;
 mod guaranteed;

@@ -1,0 +1,18 @@
+//! Several inputs as one.
+
+use super::{Genome, GenomeBuilder};
+
+impl Genome {
+    /// The records of all `genomes` in order, each named `label:name` after the label of its genome.
+    pub fn joined(genomes: &[Self], labels: &[String]) -> Self {
+        let mut builder = GenomeBuilder::default();
+        for (genome, label) in genomes.iter().zip(labels) {
+            for segment in &genome.segments {
+                let name = [label.as_bytes(), genome.name(segment)].join(&b':');
+                builder.start_part(&name, segment.skipped, segment.record_length);
+                builder.push_from(genome, segment.offsets.clone());
+            }
+        }
+        builder.finish()
+    }
+}
