@@ -15,6 +15,7 @@ mod manuals;
 mod mask;
 mod mask_lists;
 mod output;
+mod recipes;
 mod search;
 mod skipped;
 mod tandem;
