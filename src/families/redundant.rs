@@ -31,7 +31,9 @@ pub fn without_redundant(mut elements: Vec<Element>) -> Result<Vec<Element>> {
             matches[number].iter().filter(|found| owners[found.other] != number && by(owners[found.other]));
         covers(counted, told_by[number].len())
     };
-    let is_nested = |inner: usize, outer: usize| is_nested(&elements[inner], &elements[outer]);
+    let is_nested = |inner: usize, outer: usize| {
+        told_by[inner].len() < told_by[outer].len() && is_nested(&elements[inner], &elements[outer])
+    };
 
     let is_chimera = |number: usize| is_explained(number, &|other| is_nested(other, number));
     let mut is_kept: Vec<bool> =

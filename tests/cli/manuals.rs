@@ -2,7 +2,7 @@
 
 use crate::harness::Folder;
 
-const COMMANDS: [&str; 6] = ["find", "exact", "tandem", "search", "dotplot", "mask"];
+const COMMANDS: [&str; 8] = ["find", "exact", "tandem", "search", "dotplot", "families", "annotate", "mask"];
 
 #[test]
 fn the_examples_of_the_readme_give_results() {
