@@ -35,7 +35,18 @@ pub fn without_redundant(mut elements: Vec<Element>) -> Result<Vec<Element>> {
         told_by[inner].len() < told_by[outer].len() && is_nested(&elements[inner], &elements[outer])
     };
 
-    let is_chimera = |number: usize| is_explained(number, &|other| is_nested(other, number));
+    // A whole element with a little more DNA, which hides its structure, would win all its copies.
+    let is_padded = |number: usize| {
+        let length = told_by[number].len();
+        elements[number].class == Class::Unknown
+            && matches[number].iter().any(|found| {
+                let (matched, whole) = (found.columns.len(), parts[found.other].len());
+                let is_classed = elements[owners[found.other]].class != Class::Unknown;
+                is_classed && 10 * matched >= 9 * whole && 3 * matched >= 2 * length
+            })
+    };
+    let is_chimera =
+        |number: usize| is_padded(number) || is_explained(number, &|other| is_nested(other, number));
     let mut is_kept: Vec<bool> =
         (0..elements.len()).into_par_iter().map(|number| !is_chimera(number)).collect();
     for number in 0..elements.len() {
