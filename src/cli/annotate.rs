@@ -22,19 +22,30 @@ use crate::output::plot::draw_landscape;
 
 const EXAMPLES: &str = "\
 Examples:
-  refrain annotate genome.fa --library families.fa -o repeats.bed
-  refrain annotate genome.fa --library families.fa -o genome.out --table families.tsv --landscape ages.png";
+  refrain annotate genome.fa --library library.fa -o repeats.bed
+  refrain annotate genome.fa --library library.fa -o genome.out --landscape ages.png";
 
 pub const NO_MATCH: &str = "nothing matches the library; check that it is for this species";
 
-/// Name the family, class and age of each repeat, from a library of consensus sequences
+/// Find the copies of a library's transposons, with their family, class and age, as RepeatMasker does
+///
+/// An old L1 and a younger Alu in human DNA, with the library of refrain families:
+///
+///   $ refrain annotate genome.fa --library library.fa | cut -f 1-8
+///   #chrom       start  end    family  score  strand  class  divergence
+///   chr20_slice  13162  13406  fam2    589    -       LINE   44.6
+///   chr20_slice  16522  16819  fam1    2281   -       SINE   8.9
+///
+/// A line is a stretch that aligns with one consensus, or a tandem repeat. Lines
+/// never overlap. The divergence from the consensus, in percent, stands for age.
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, verbatim_doc_comment)]
 pub struct Flags {
     /// FASTA or FASTQ, plain or compressed; - is standard input
     genome: PathBuf,
 
-    /// Consensus sequences as FASTA, with headers like >name#class/family; repeatable
+    /// Consensus sequences as FASTA, with headers like >name#class/subclass, as from refrain families,
+    /// Dfam or RepeatModeler; repeatable
     #[arg(long, value_name = "FILE", required = true, help_heading = "Input")]
     library: Vec<PathBuf>,
 
@@ -54,7 +65,7 @@ pub struct Flags {
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     table: Option<PathBuf>,
 
-    /// Draw the share of the genome by divergence and class; .png or .svg
+    /// Draw the repeat landscape: the share of the genome by divergence and class; .png or .svg
     #[arg(long, value_name = "FILE", help_heading = "Output")]
     landscape: Option<PathBuf>,
 

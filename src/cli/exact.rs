@@ -23,14 +23,24 @@ Examples:
   refrain exact genome.fa -l 50 -o matches.paf
   refrain exact reference.fa assembly.fa -l 20 --unique -f mummer";
 
-/// Report every maximal exact match, within one file or between two
+/// List every identical repeat of a genome, or the exact matches between two, as MUMmer does
+///
+/// Those of 200 bases or more in 300 kbp of human DNA begin with:
+///
+///   $ refrain exact genome.fa -l 200 -f bedpe
+///   chr20_slice  14151  14534  chr20_slice  76096  76479  direct  100.00  +  +
+///   chr20_slice  15055  15680  chr20_slice  77000  77625  direct  100.00  +  +
+///
+/// A line has two copies, their orientation, percent identity and strands. It is
+/// a maximal exact match (MEM): one that cannot be extended at either end. None is
+/// missed, on either strand.
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, verbatim_doc_comment)]
 pub struct Flags {
     #[command(flatten)]
     inputs: PairInputs,
 
-    /// Least length of a match, from 12 up
+    /// Minimum length of a match, from 12 up
     #[arg(short = 'l', long, value_name = "N", default_value_t = 100, value_parser = parse_length, help_heading = "What to report")]
     min_length: usize,
 
@@ -43,11 +53,11 @@ pub struct Flags {
     strand: StrandFlag,
 
     /// Sample every Tth position of the target and every Qth of the query; T and Q must be coprime
-    /// [default: the cheapest that miss nothing]
+    /// [default: the fastest that miss nothing]
     #[arg(short = 'K', long, value_name = "T[,Q]", help_heading = "How to search")]
     step: Option<Steps>,
 
-    /// Bases compared at each sample [default: the cheapest that misses nothing]
+    /// Bases compared at each sample [default: the fastest that misses nothing]
     #[arg(long, value_name = "M", help_heading = "How to search")]
     tag_length: Option<NonZeroUsize>,
 

@@ -25,15 +25,25 @@ use guaranteed::GuaranteedFlag;
 
 const EXAMPLES: &str = "\
 Examples:
-  refrain find genome.fa -o repeats.paf
+  refrain find genome.fa --preset duplications -o duplications.bedpe
   refrain find reference.fa assembly.fa --best -f maf";
 
 /// No list of seeds is longer; a genome given by mistake is.
 const MAX_SEED_FILE: usize = 1 << 16;
 
-/// Report pairs of similar stretches, within one file or between two
+/// Find segmental duplications and other repeats, or align two genomes
+///
+/// The repeats of 1 kbp or more in 300 kbp of human DNA begin with:
+///
+///   $ refrain find genome.fa -l 1000 -f bedpe
+///   chr20_slice  13843  39152  chr20_slice  75791   109058  direct    70.91  +  +
+///   chr20_slice  17176  75788  chr20_slice  241393  300000  inverted  99.92  +  -
+///
+/// A line has two copies, their orientation, percent identity and strands. It is
+/// a local alignment, found from seeds as in BLAST, so a short or diverged pair
+/// can be missed. No library or masking is needed.
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, verbatim_doc_comment)]
 pub struct Flags {
     #[command(flatten)]
     inputs: PairInputs,
@@ -46,20 +56,20 @@ pub struct Flags {
     #[arg(short = 'l', long, value_name = "N", help_heading = "What to report")]
     min_length: Option<NonZeroU32>,
 
-    /// Minimum identity, as matches over alignment columns [default: 70]
+    /// Minimum percent identity, as matches over alignment columns [default: 70]
     #[arg(long, value_name = "PERCENT", value_parser = parse_percent, help_heading = "What to report")]
     min_identity: Option<f64>,
 
-    /// Most mismatches and gap bases in a pair [default: no limit]
+    /// Maximum number of mismatches plus gap bases in a pair [default: no limit]
     #[arg(short = 'D', long, value_name = "N", help_heading = "What to report")]
     max_edits: Option<usize>,
 
-    /// E-value: how many alignments this good may be expected by chance [default: 0.01]
+    /// E-value: how many alignments this good are expected by chance [default: 0.01]
     #[arg(long, value_name = "E", value_parser = parse_evalue, help_heading = "What to report")]
     evalue: Option<f64>,
 
-    /// A family of up to N copies gets all its pairs, and in a larger one each copy its closest
-    /// relatives; 0 gives all pairs [default: 20]
+    /// Report all pairs in a family of up to N copies; in a larger one, pair each copy only with its
+    /// closest relatives. 0 reports all pairs [default: 20]
     #[arg(long, value_name = "N", help_heading = "What to report")]
     max_copies: Option<usize>,
 
@@ -121,7 +131,7 @@ pub struct Flags {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum PresetFlag {
-    /// One heavy seed, for pairs of about 85% identity and more
+    /// Down to about 85% identity
     Fast,
     /// Down to about 75% identity
     Default,

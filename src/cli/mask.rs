@@ -30,20 +30,29 @@ Examples:
 
 const NO_FAMILY: &str = "no transposon family was found, so only tandem repeats are masked";
 
-/// Write a genome with its repeats in lower case, with or without a library of repeats
+/// Soft-mask a genome's repeats before gene annotation or alignment, with or without a library
+///
+/// This puts the transposons and tandem repeats of some human DNA in lower case:
+///
+///   $ refrain mask genome.fa --families -o masked.fa
+///   refrain: in all: 32.91% masked (98,718 bases): 21.51% dispersed, 11.40% tandem
+///
+/// Without --families, --library or --from, it masks what refrain find and refrain
+/// tandem report: all that occurs twice, duplicated genes too.
 #[derive(Args)]
-#[command(after_help = EXAMPLES, override_usage = "refrain mask [OPTIONS] <FILE> [--from <REPEATS>...]")]
+#[command(after_help = EXAMPLES, verbatim_doc_comment)]
+#[command(override_usage = "refrain mask [OPTIONS] <FILE> [--from <REPEATS>...]")]
 #[command(mut_arg("region", |flag| flag.help("Search and mask only in NAME or NAME:FROM-TO (from 1, inclusive), and still write the whole file; repeatable")))]
 pub struct Flags {
     /// FASTA or FASTQ, plain or compressed; - is standard input
     #[arg(required_unless_present = "from")]
     file: Option<PathBuf>,
 
-    /// Copies that make a repeat
+    /// Minimum number of copies of a masked repeat
     #[arg(long, value_name = "N", default_value_t = 2, value_parser = parse_copies, help_heading = "What to mask")]
     min_copies: u32,
 
-    /// Add to the lower case that FILE has
+    /// Keep the soft mask that FILE already has, and add to it
     #[arg(long, help_heading = "What to mask")]
     keep_case: bool,
 
@@ -56,11 +65,12 @@ pub struct Flags {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["from", "min_copies"], help_heading = "What to mask")]
     library: Vec<PathBuf>,
 
-    /// Take the repeats from PAF, BEDPE, BED, GFF3 or RepeatMasker's .out, and do not search
+    /// Take the repeats from PAF, BEDPE, BED, GFF3 or RepeatMasker's .out, and do not search. Each file
+    /// holds one format
     #[arg(long, value_name = "REPEATS", num_args = 1.., conflicts_with = "skip_lowercase", help_heading = "What to mask")]
     from: Vec<PathBuf>,
 
-    /// Write N in place of repeats
+    /// Hard-mask: write N in place of repeats
     #[arg(long, help_heading = "Output")]
     hard: bool,
 

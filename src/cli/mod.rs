@@ -27,9 +27,23 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 pub use signals::{ALLOCATOR, stop_cleanly_on_signals};
 
-/// Find repeats in DNA
+/// Find, name, mask and draw the repeats of a genome
+///
+/// From an assembly to its transposons, and to a masked genome for a gene finder:
+///
+///   refrain families genome.fa -o library.fa
+///   refrain annotate genome.fa --library library.fa -o repeats.bed
+///   refrain mask genome.fa --library library.fa -o masked.fa
+///
+/// Each ends with a summary. For 300 kbp of human DNA, that of annotate has:
+///
+///   refrain: class            insertions          bases   share
+///   refrain: LINE                     21         15,919   5.31%
+///   refrain: SINE                    191         48,606  16.20%
+///
+/// refrain COMMAND --help starts with an example of that command.
 #[derive(Parser)]
-#[command(name = "refrain", version, propagate_version = true, max_term_width = 100)]
+#[command(name = "refrain", version, propagate_version = true, max_term_width = 100, verbatim_doc_comment)]
 struct Cli {
     #[command(subcommand)]
     command: Command,

@@ -30,9 +30,20 @@ Examples:
   refrain search genome.fa -p GAGTCCGAGCAGAAGAAGAA --pam NGG -k 3
   refrain search genome.fa --vcf panel.vcf.gz --patterns primers.csv -o sites.tsv";
 
-/// Find patterns in a genome or a whole population, and name who carries them
+/// Find where a primer or a CRISPR guide matches a genome, and who in a population carries each site
+///
+/// This guide cuts twice in 300 kbp of human DNA:
+///
+///   $ refrain search genome.fa -p GCCTGAGCCCCTCAATCCTG --pam NGG -k 3 | cut -f 1-3,5-7
+///   #chrom       start  end    mismatches  strand  sequence
+///   chr20_slice  15144  15167  0           +       GCCTGAGCCCCTCAATCCTGTGG
+///   chr20_slice  77089  77112  0           +       GCCTGAGCCCCTCAATCCTGTGG
+///
+/// A line is a site with at most -k mismatches and no gaps. None is missed. With
+/// --vcf every haplotype is searched too, and the last columns name the carriers
+/// of each site and the variants that make it.
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, verbatim_doc_comment)]
 #[command(
     override_usage = "refrain search [OPTIONS] <REF> [--vcf <FILE>]... <-p <PATTERN>|--patterns <FILE>>
        refrain search [OPTIONS] --aligned <FASTA> <-p <PATTERN>|--patterns <FILE>>"
@@ -48,7 +59,7 @@ pub struct Flags {
     #[arg(value_name = "REF")]
     reference: Option<PathBuf>,
 
-    /// A pattern of bases and IUPAC codes, in either case; repeatable
+    /// A primer, a probe or a guide without its PAM, as bases and IUPAC codes; repeatable
     #[arg(short, long, value_parser = parse_pattern, help_heading = "What to report")]
     pattern: Vec<Pattern>,
 
@@ -64,7 +75,7 @@ pub struct Flags {
     #[arg(long, value_name = "PAM", value_parser = parse_pam, help_heading = "What to report")]
     pam_before: Option<Pattern>,
 
-    /// Most mismatches in an occurrence
+    /// Maximum number of mismatches
     #[arg(short = 'k', long, value_name = "N", default_value = "0", help_heading = "What to report")]
     max_mismatches: usize,
 

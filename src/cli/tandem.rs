@@ -24,9 +24,20 @@ Examples:
 /// A shorter array may have too few matches for a seed.
 const SHORTEST_SURE_ARRAY: usize = 20;
 
-/// Report tandem repeats: copies that follow each other
+/// Find microsatellites, minisatellites and satellites, with their motifs and copy numbers
+///
+/// A minisatellite and the microsatellite (AT)15, among those of some human DNA:
+///
+///   $ refrain tandem genome.fa
+///   #chrom       start  end   period  copies  identity  errors  score  consensus
+///   chr20_slice  944    3291  18      128.44  74.83     596     1152   AGGCCCCAGGTGGACATC
+///   chr20_slice  4573   4603  2       15.00   100.00    0       60     AT
+///
+/// A line is an array: a run of copies of one motif, aligned with their consensus,
+/// as in Tandem Repeats Finder. The period is the length of the motif. For a
+/// survey of perfect microsatellites, as with MISA, see the last example below.
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, verbatim_doc_comment)]
 pub struct Flags {
     /// FASTA or FASTQ, plain or compressed; - is standard input
     file: PathBuf,
@@ -39,11 +50,11 @@ pub struct Flags {
     #[arg(short = 'k', long, value_name = "N", value_parser = clap::value_parser!(u8).range(0..=Options::MAX_ERRORS as i64), help_heading = "What to report")]
     max_errors: Option<u8>,
 
-    /// Minimum length of one copy [default: 1]
+    /// Minimum length of the motif [default: 1]
     #[arg(long, value_name = "N", help_heading = "What to report")]
     min_period: Option<NonZeroUsize>,
 
-    /// Maximum length of one copy, up to 100000 [default: 2000, and 10000 within a satellite; perfect has
+    /// Maximum length of the motif, up to 100000 [default: 2000, and 10000 within a satellite; perfect has
     /// no limit]
     #[arg(long, value_name = "N", help_heading = "What to report")]
     max_period: Option<NonZeroUsize>,
@@ -52,18 +63,18 @@ pub struct Flags {
     #[arg(short = 'l', long, value_name = "N", help_heading = "What to report")]
     min_length: Option<NonZeroUsize>,
 
-    /// Minimum copy number, which may have decimals. A list such as 10,6,5,5,5,5 has one for each period
-    /// from 1, and ends the periods there [default: 1.8 for arrays]
+    /// Minimum copy number, which may have decimals. A list such as 10,6,5,5,5,5 gives one for each period
+    /// from 1 up, and longer periods are then not reported [default: 1.8 for arrays]
     #[arg(long, value_name = "N[,N...]", value_parser = parse_copies, value_delimiter = ',', action = ArgAction::Set, help_heading = "What to report")]
     min_copies: Option<Vec<f64>>,
 
-    /// Minimum identity: of an array, or else of its parts, with the consensus; in the exact models, the share of a period
-    /// that is free of errors, which caps k [default: 70 for columns, else no limit]
+    /// Minimum percent identity with the consensus; of an array below it, the parts that reach it are
+    /// reported. In the exact models it lowers k for short periods [default: 70 for columns, else no limit]
     #[arg(long, value_name = "PERCENT", value_parser = parse_percent, help_heading = "What to report")]
     min_identity: Option<f64>,
 
-    /// Minimum score, at 2 for each matching base [default: for arrays 50, or twice --min-length if
-    /// that is less]
+    /// Minimum score, at 2 for each matching base [default: for arrays 50, or twice the shortest length
+    /// that --min-length or a list of --min-copies allows, if that is less]
     #[arg(long, value_name = "N", help_heading = "What to report")]
     min_score: Option<u32>,
 
@@ -92,13 +103,13 @@ pub struct Flags {
 enum ModelFlag {
     /// One line for each array, with substitutions and indels, and its consensus
     Arrays,
-    /// Maximal primitive repeats without errors
+    /// Runs of identical copies, such as perfect microsatellites
     Perfect,
-    /// Maximal primitive repeats whose stacked copies differ in at most k columns
+    /// Runs whose copies, written one under another, differ in at most k columns
     Columns,
-    /// Two copies with at most k mismatches
+    /// Two adjacent copies with at most k mismatches
     Hamming,
-    /// Two copies with at most k mismatches, insertions and deletions
+    /// Two adjacent copies with at most k mismatches, insertions and deletions
     Edit,
 }
 

@@ -18,8 +18,8 @@ use crate::sequence::Inputs;
 
 #[derive(Args, Clone, Copy)]
 pub struct GuaranteedFlag {
-    /// Miss no gapless pair that meets -l, --min-identity and -D, which must be strict for a large
-    /// input; implies no gaps and no thinning
+    /// Report every repeat without gaps that meets -l, --min-identity and -D, as REPuter does for a
+    /// plastid; a large input needs strict thresholds
     #[arg(long, conflicts_with_all = ["preset", "evalue", "max_copies", "seeds", "xdrop"], help_heading = "What to report")]
     guaranteed: bool,
 }
