@@ -19,7 +19,8 @@ from harness import recall
 from harness.bench import Bench, source_digest
 from harness.genomes import CACHE, Genomes, whole_or_nothing
 from harness.programs import RELEASE_BUILD, Refrain, Skipped, Unsupported, digest, find_binary
-from harness.rows import ROWS, Row
+from harness.rows import ROWS
+from harness.rows.row import Row
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -67,7 +68,7 @@ def result(row: Row, bench: Bench, refrain: Refrain) -> str:
 
 def kept_result(row: Row, bench: Bench, refrain: Refrain) -> str:
     files = [refrain.binary, *(bench.known_duplications or ())]
-    key = digest(*(path.read_bytes() for path in files), source_digest("*.py").encode())
+    key = digest(*(path.read_bytes() for path in files), source_digest("**/*.py").encode())
     kept = bench.cache / "baselines" / key / f"{row.name}-{bench.most_seeds}"
     if not kept.exists():
         with whole_or_nothing(kept) as draft:

@@ -11,7 +11,7 @@ from .dna import Dna
 from .formats import read_paf
 from .planted import PAIR_DIVERGENCES, PAIR_LENGTHS
 from .programs import Refrain, Unsupported
-from .rows import percent
+from .rows.row import percent
 
 PLANTED_MBP = 20
 PADDING_RECORD_MBP = 100

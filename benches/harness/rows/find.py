@@ -1,60 +1,19 @@
-"""The rows of the accuracy table."""
+"""The rows of `find`."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from . import carriers, planted, scores
-from .bench import Bench
-from .dna import Dna
-from .formats import (
-    Pair,
-    read_bed,
-    read_bedpe,
-    read_fasta,
-    read_lower_case,
-    read_mummer,
-    read_paf,
-    read_trf,
-    write_fasta,
-)
-from .intervals import Span, base_count, shared_base_count
-from .programs import THREADS, Refrain, Skipped
+from .. import planted, scores
+from ..bench import Bench
+from ..dna import Dna
+from ..formats import Pair, read_bed, read_bedpe, read_fasta, read_paf
+from ..intervals import base_count
+from ..programs import THREADS, Refrain, Skipped
+from .row import Row, agreement, line_count, percent, spread
 
 FASTGA = f"FastGA -T{THREADS} -pafx chr20.fa"
 DUPLICATIONS = ("--preset", "duplications")
-
-
-@dataclass(frozen=True)
-class Row:
-    name: str
-    command: str
-    work: str
-    measure: Callable[[Bench, Refrain], str]
-
-
-def percent(flags: Iterable[bool]) -> float:
-    counted = list(flags)
-    return 100 * sum(counted) / len(counted)
-
-
-def spread(values: Iterable[float], digits: int = 1) -> str:
-    """The range over the seeds."""
-    ordered = sorted(values)
-    least, most = f"{ordered[0]:,.{digits}f}", f"{ordered[-1]:,.{digits}f}"
-    return least if least == most else f"{least} to {most}"
-
-
-def line_count(paf: Path) -> int:
-    with paf.open("rb") as lines:
-        return sum(1 for _ in lines)
-
-
-def agreement(ours: list[Span], theirs: list[Span]) -> tuple[float, float]:
-    """The percentage of their bases that we cover, and of ours that they do."""
-    shared = 100 * shared_base_count(ours, theirs)
-    return shared / base_count(theirs), shared / max(1, base_count(ours))
 
 
 def fastga_bases(bench: Bench, refrain: Refrain, flags: tuple[str, ...] = ()) -> str:
@@ -186,80 +145,6 @@ def same_bytes(bench: Bench, refrain: Refrain) -> str:
     return "the same bytes" if shards == refrain("find", genome).read_bytes() else "DIFFERENT bytes"
 
 
-def same_matches(ours: Iterable[Pair], theirs: set[Pair], peer: str) -> str:
-    lines = [Pair(*line[:3]) for line in ours]
-    missing, extra = len(theirs - set(lines)), len(lines) - len(theirs & set(lines))
-    if missing or extra:
-        return f"{missing:,} of the {len(theirs):,} matches of {peer} missing, and {extra:,} more"
-    return f"the same {len(theirs):,} matches as {peer}"
-
-
-def e_mem(bench: Bench, query: str) -> Iterable[Pair]:
-    return read_mummer(bench.peer(f"e-mem -n -b -c -F -t {THREADS} -l 100 chr20.fa {query}", "chr20.fa", query))
-
-
-def exact_between(bench: Bench, refrain: Refrain) -> str:
-    theirs = set(e_mem(bench, "chrX.fa"))
-    return same_matches(read_paf(refrain("exact", bench.genomes["chr20.fa"], bench.genomes["chrX.fa"])), theirs, "E-MEM")
-
-
-def exact_within(bench: Bench, refrain: Refrain) -> str:
-    # E-MEM gives each pair both ways round, and each stretch against itself.
-    ordered = (pair for pair in e_mem(bench, "chr20.fa") if pair.query <= pair.target)
-    theirs = {pair for pair in ordered if pair.query != pair.target or pair.strand == "-"}
-    return same_matches(read_paf(refrain("exact", bench.genomes["chr20.fa"])), theirs, "E-MEM")
-
-
-def unique(bench: Bench, refrain: Refrain) -> str:
-    strains = ("k12.fa", "e536.fa")
-    theirs = set(read_mummer(bench.peer(f"mummer -mum -n -b -c -F -l 20 {' '.join(strains)}", *strains)))
-    paf = refrain("exact", *(bench.genomes[name] for name in strains), "-l", "20", "--unique")
-    return same_matches(read_paf(paf), theirs, "`mummer -mum`")
-
-
-def trf_bases(bench: Bench, refrain: Refrain) -> str:
-    theirs = list(read_trf(bench.peer("trf chr20.fa 2 7 7 80 10 50 500 -h -ngs", "chr20.fa")))
-    covered, confirmed = agreement(read_bed(refrain("tandem", bench.genomes["chr20.fa"], "--max-period", "500")), theirs)
-    return f"{covered:.1f}% of TRF's bases; {confirmed:.1f}% of ours are among TRF's"
-
-
-def planted_arrays(bench: Bench, refrain: Refrain) -> str:
-    results = [
-        scores.arrays_found(refrain("tandem", case.target), case.truth.spans, [kind[0] for kind in case.truth.classes])
-        for case in bench.planted_sets(planted.arrays, 8)
-    ]
-    found, elsewhere = spread(percent(found) for found, _ in results), spread((bases for _, bases in results), 0)
-    return f"{found}%, with {elsewhere} bases elsewhere"
-
-
-def search(bench: Bench, refrain: Refrain) -> str:
-    patterns, path = carriers.patterns_on_variants(bench), refrain.scratch / "patterns.fa"
-    theirs = carriers.by_consensus(bench, patterns)
-    write_fasta(path, patterns)
-    table = refrain("search", bench.genomes["chr20_4M.fa"], "--vcf", bench.genomes["chr20.vcf.gz"], "--patterns", path)
-    ours = carriers.reported(table, {haplotype for _, haplotype in theirs})
-    wrong = {pattern for pattern, _ in (ours - theirs) + (theirs - ours)}
-    return f"{len(patterns) - len(wrong)} have the same carriers as by `bcftools consensus` and a plain search"
-
-
-def fly_mask(bench: Bench, refrain: Refrain) -> str:
-    # The file is soft-masked by UCSC, and `mask` disregards case.
-    genome = bench.genomes["chr2R_masked.fa"]
-    covered, confirmed = agreement(read_bed(refrain("mask", genome, "-f", "bed")), read_lower_case(genome))
-    return f"{covered:.1f}% of UCSC's mask; {confirmed:.1f}% of ours agrees"
-
-
-def planted_mask(plant: Callable[[Dna], planted.Planted], bench: Bench, refrain: Refrain) -> str:
-    masked, between = [], []
-    for case in bench.planted_sets(plant, 3):
-        ours = read_bed(refrain("mask", case.target, "-f", "bed"))
-        repeats = case.truth.spans + scores.copies_of(case.truth.pairs)
-        spacers = len(read_fasta(case.target)["planted"]) - base_count(repeats)
-        masked.append(agreement(ours, case.truth.spans)[0])
-        between.append(100 * (base_count(ours) - shared_base_count(ours, repeats)) / spacers)
-    return f"{spread(masked)}% masked, with {spread(between, 2)}% of the DNA between"
-
-
 ROWS = [
     Row("chr20", "find", "chr20", fastga_bases),
     Row("chr20-memory", "find", "chr20, `--memory 300M`", partial(fastga_bases, flags=("--memory", "300M"))),
@@ -280,13 +165,4 @@ ROWS = [
     Row("cigars", "find", "CIGARs of planted sets, and of k12 against e536", cigars),
     Row("cigars-chr20", "find", "CIGARs of chr20", chr20_cigars),
     Row("shards", "find", "planted duplications, whole and as three shards on one thread", same_bytes),
-    Row("exact-between", "exact", "chr20 against chrX", exact_between),
-    Row("exact-within", "exact", "chr20 against itself", exact_within),
-    Row("unique", "exact", "k12 against e536, `--unique -l 20`", unique),
-    Row("trf", "tandem", "chr20, `--max-period 500`", trf_bases),
-    Row("arrays", "tandem", "planted arrays", planted_arrays),
-    Row("carriers", "search", "200 patterns, 600 haplotypes", search),
-    Row("mask-fly", "mask", "*Drosophila* chromosome arm 2R", fly_mask),
-    Row("mask-family", "mask", "planted family", partial(planted_mask, planted.pairs)),
-    Row("mask-arrays", "mask", "planted arrays", partial(planted_mask, planted.arrays)),
 ]
