@@ -8,6 +8,7 @@ examples:
 
 Genomes, planted sets, the peers' results and the baseline's are kept in the cache folder, so only the first
 run is slow. In the table of recall, identity counts an indel as one difference, and a baseline follows a slash.
+A curated library has headers like `>name#class`. The BED of its copies has the family in column 4, and the class in 7.
 """
 
 import argparse
@@ -18,13 +19,21 @@ from pathlib import Path
 from harness import recall
 from harness.bench import Bench, source_digest
 from harness.genomes import CACHE, Genomes, whole_or_nothing
-from harness.programs import RELEASE_BUILD, Refrain, Skipped, Unsupported, digest, find_binary
+from harness.programs import RELEASE_BUILD, Refrain, Skipped, Unsupported, digest, existing_file, find_binary
 from harness.rows import ROWS
 from harness.rows.row import Row
 
+# Curated results, which are not ours to ship: the files of each flag `--known-NAME`, and what they hold.
+KNOWN = {
+    "duplications": (("BEDPE", "BED"), "chr20's pairs, and its duplicated bases"),
+    "human": (("LIBRARY", "BED"), "human transposons, and their copies in the genome folder's chr20_3M.fa"),
+    "fly": (("LIBRARY", "BED"), "Drosophila's transposons, and their copies in chr2R of dm3"),
+    "yeast": (("GENOME", "LIBRARY", "BED"), "yeast, its transposons, and their copies"),
+}
+
 
 def parse_arguments() -> argparse.Namespace:
-    names = "\n".join(f"  {row.name:<20} {row.command:<7} {row.work}" for row in ROWS)
+    names = "\n".join(f"  {row.name:<20} {row.command:<8} {row.work}" for row in ROWS)
     parser = argparse.ArgumentParser(
         description=__doc__, epilog=f"rows:\n{names}", formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -35,7 +44,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--seeds", type=int, default=8, metavar="N", help="at most N planted sets a row; most have 3, arrays have 8")
     add("--recall", type=int, nargs="*", metavar="MBP", help="print the table of recall, also in inputs of these sizes")
     add("--flags", action="append", default=[], help="with --recall: try these flags of find too; can be repeated")
-    add("--known-duplications", type=Path, nargs=2, metavar=("BEDPE", "BED"), help="chr20's pairs, and its duplicated bases")
+    for name, (files, contents) in KNOWN.items():
+        add(f"--known-{name}", type=existing_file, nargs=len(files), metavar=files, help=contents, dest=name)
     add("--genomes", type=Path, default=CACHE / "genomes", metavar="FOLDER")
     add("--cache", type=Path, default=CACHE / "accuracy", metavar="FOLDER")
     arguments = parser.parse_args()
@@ -67,7 +77,7 @@ def result(row: Row, bench: Bench, refrain: Refrain) -> str:
 
 
 def kept_result(row: Row, bench: Bench, refrain: Refrain) -> str:
-    files = [refrain.binary, *(bench.known_duplications or ())]
+    files = [refrain.binary, *(path for paths in bench.known_files.values() for path in paths)]
     key = digest(*(path.read_bytes() for path in files), source_digest("**/*.py").encode())
     kept = bench.cache / "baselines" / key / f"{row.name}-{bench.most_seeds}"
     if not kept.exists():
@@ -89,7 +99,8 @@ def print_accuracy(rows: list[Row], bench: Bench, refrain: Refrain, *baselines: 
 
 def main() -> None:
     arguments = parse_arguments()
-    bench = Bench(Genomes(arguments.genomes), arguments.cache.resolve(), arguments.seeds, arguments.known_duplications)
+    known = {name: files for name in KNOWN if (files := getattr(arguments, name))}
+    bench = Bench(Genomes(arguments.genomes), arguments.cache.resolve(), arguments.seeds, known)
     with tempfile.TemporaryDirectory() as scratch:
         builds = [Refrain(find_binary(name), Path(scratch)) for name in (arguments.refrain, arguments.baseline) if name]
         if arguments.rows or arguments.recall is None:

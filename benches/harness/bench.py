@@ -9,7 +9,7 @@ from .dna import Dna
 from .formats import write_fasta
 from .genomes import Genomes, whole_or_nothing
 from .planted import Planted
-from .programs import digest, run_peer
+from .programs import Skipped, digest, run_peer
 
 
 def source_digest(*patterns: str) -> str:
@@ -21,6 +21,7 @@ def source_digest(*patterns: str) -> str:
 class PlantedSet:
     target: Path
     query: Path
+    library: Path
     # Without its sequences.
     truth: Planted
 
@@ -30,23 +31,30 @@ class Bench:
     genomes: Genomes
     cache: Path
     most_seeds: int
-    # Segmental duplications of chr20 with both copies on it (BEDPE), and all its duplicated bases (BED).
-    known_duplications: tuple[Path, Path] | None
+    # The files of each flag `--known-NAME` that was given, by that name.
+    known_files: dict[str, list[Path]]
+
+    def known(self, name: str) -> list[Path]:
+        if name not in self.known_files:
+            raise Skipped(f"no --known-{name}")
+        return self.known_files[name]
 
     def peer(self, command: str, *genomes: str) -> Path:
         return run_peer(self.cache / "peers", command, *(self.genomes[name] for name in genomes))
 
     def planted(self, plant: Callable[[Dna], Planted], seed: int = 1) -> PlantedSet:
         name = f"{plant.__name__}-{seed}"
-        folder = self.cache / "planted" / source_digest("dna.py", "planted.py") / name
+        folder = self.cache / "planted" / source_digest("dna.py", "planted.py", "transposons.py") / name
         if not folder.exists():
             planted = plant(Dna(name))
             with whole_or_nothing(folder) as draft:
                 draft.mkdir()
                 write_fasta(draft / "target.fa", planted.records)
                 write_fasta(draft / "query.fa", planted.query)
-                (draft / "truth").write_bytes(pickle.dumps(replace(planted, records={}, query={})))
-        return PlantedSet(folder / "target.fa", folder / "query.fa", pickle.loads((folder / "truth").read_bytes()))
+                write_fasta(draft / "library.fa", planted.library)
+                (draft / "truth").write_bytes(pickle.dumps(replace(planted, records={}, query={}, library={})))
+        truth = pickle.loads((folder / "truth").read_bytes())
+        return PlantedSet(folder / "target.fa", folder / "query.fa", folder / "library.fa", truth)
 
     def planted_sets(self, plant: Callable[[Dna], Planted], seeds: int) -> list[PlantedSet]:
         return [self.planted(plant, seed + 1) for seed in range(min(seeds, self.most_seeds))]

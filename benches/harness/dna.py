@@ -1,6 +1,6 @@
 """Random DNA, and copies of it that have diverged."""
 
-from math import log
+from math import log, pow
 from random import Random
 
 COMPLEMENTS = str.maketrans("ACGT", "TGCA")
@@ -46,6 +46,16 @@ class Dna(Random):
                 done += self._failures(0.5)
         return "".join(parts) + bases[done:]
 
+    def mutated(self, bases: str, rate: float) -> str:
+        """Unlike `diverged`, each change is one edit and all substitutes are equally likely, so identities can be foretold."""
+        copy = list(bases)
+        for site in self.sample(range(len(bases)), round(rate * len(bases))):
+            if self.random() >= INDEL_SHARE:
+                copy[site] = self.choice("ACGT".replace(bases[site], ""))
+            else:
+                copy[site] = self.choice(("", bases[site] + self.bases(1)))
+        return "".join(copy)
+
     def haplotype(self, bases: str) -> str:
         """A copy that differs as two people do: a small variant each kbp, and an indel of 50 to 3,200 bp each 100."""
         parts: list[str] = []
@@ -65,7 +75,7 @@ class Dna(Random):
         return "".join(parts) + bases[done:]
 
     def log_uniform(self, least: int, most: int) -> int:
-        return round(least * (most / least) ** self.random())
+        return round(least * pow(most / least, self.random()))
 
     def _failures(self, chance: float) -> int:
         """Trials before the first success."""

@@ -4,11 +4,13 @@ import gzip
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TextIO
 
 from .intervals import Span
 
 LINE_WIDTH = 80
+UNKNOWN_CLASS = "Unknown"
+TANDEM_CLASSES = ("Simple_repeat", "Low_complexity", "Satellite")
 
 
 class Pair(NamedTuple):
@@ -22,9 +24,24 @@ class Pair(NamedTuple):
     cigar: str = ""
 
 
+class Piece(NamedTuple):
+    """A line of an annotation."""
+
+    span: Span
+    family: str
+    # Without its subclass.
+    repeat_class: str
+
+
+def open_text(path: Path) -> TextIO:
+    return gzip.open(path, "rt") if path.suffix == ".gz" else path.open()
+
+
 def read_fasta(path: Path, keep_case: bool = False) -> dict[str, str]:
     records = {}
-    for record in path.read_text().removeprefix(">").split("\n>"):
+    with open_text(path) as text:
+        texts = f"\n{text.read()}".split("\n>")[1:]
+    for record in texts:
         header, _, lines = record.partition("\n")
         records[header.split()[0]] = (lines if keep_case else lines.upper()).replace("\n", "")
     return records
@@ -43,7 +60,7 @@ def read_lower_case(path: Path) -> list[Span]:
 
 
 def read_fields(path: Path) -> Iterator[list[str]]:
-    with gzip.open(path, "rt") if path.suffix == ".gz" else path.open() as lines:
+    with open_text(path) as lines:
         yield from (fields for line in lines if not line.startswith("#") and (fields := line.split()))
 
 
@@ -53,6 +70,17 @@ def to_span(record: str, start: str, end: str) -> Span:
 
 def read_bed(path: Path) -> list[Span]:
     return [to_span(*fields[:3]) for fields in read_fields(path)]
+
+
+def without_subclass(repeat_class: str) -> str:
+    """RepeatMasker marks a doubtful class with a question mark."""
+    return re.split("[/?]", repeat_class)[0] or UNKNOWN_CLASS
+
+
+def read_transposons(path: Path) -> list[Piece]:
+    """BED with the family in column 4, and the class in column 7 if there is one."""
+    pieces = (Piece(to_span(*fields[:3]), fields[3], without_subclass("".join(fields[6:7]))) for fields in read_fields(path))
+    return [piece for piece in pieces if piece.repeat_class not in TANDEM_CLASSES]
 
 
 def read_bedpe(path: Path) -> list[Pair]:

@@ -73,6 +73,10 @@ class Genomes:
             # FastGA and FasTAN take lower case for a mask.
             case "pfal_upper.fa":
                 return read_fasta(self["pfal.fa"])
+            case "chr2R.fa":
+                return read_fasta(self["chr2R_masked.fa"])
+            case "chr20_3M.fa":
+                return {"chr20_3M": read_fasta(self["chr20.fa"])["20"][16_000_000:19_000_000]}
             case "chr20_4M.fa":
                 return {"20": read_fasta(self["chr20.fa"])["20"][:PANEL_LENGTH]}
             case "chr20_haplotype.fa":

@@ -2,13 +2,16 @@
 
 from dataclasses import dataclass, field
 from itertools import combinations, product
+from math import sqrt
 
 from .dna import Dna
-from .formats import Pair
+from .formats import Pair, Piece
 from .intervals import Span
 
 PAIR_LENGTHS = (150, 500, 3000)
 PAIR_DIVERGENCES = (5, 10, 15, 20, 25)
+# That of alpha satellite.
+MONOMER = 171
 
 
 @dataclass
@@ -21,6 +24,11 @@ class Planted:
     spans: list[Span] = field(default_factory=list)
     # The length and divergence of each pair, or the period and divergence of each array.
     classes: list[tuple[int, int]] = field(default_factory=list)
+    # Of each domain of an array, the share of its bases that are mutated.
+    rates: list[float] = field(default_factory=list)
+    # The ancestors of transposons, by `name#class`, and their copies.
+    library: dict[str, str] = field(default_factory=dict)
+    pieces: list[Piece] = field(default_factory=list)
 
 
 def scatter(dna: Dna, size: int, couples: list[tuple[str, str]], singles: list[str]) -> Planted:
@@ -101,6 +109,51 @@ def satellites(dna: Dna) -> Planted:
 def at_rich(dna: Dna) -> Planted:
     """10 Mbp at 80% AT, without repeats."""
     return Planted({"planted": dna.bases(10_000_000, gc=0.2)})
+
+
+def no_repeats(dna: Dna) -> Planted:
+    """20 Mbp."""
+    return Planted({"planted": dna.bases(20_000_000)})
+
+
+def higher_order_unit(dna: Dna, monomers: int) -> str:
+    return dna.diverged(dna.motif(MONOMER) * monomers, 12)
+
+
+def higher_orders(dna: Dna) -> Planted:
+    """1.5 Mbp: 32 satellites, each of 20 units of 4 to 11 monomers. Half have 1% of errors, and half 10%."""
+    units = [(higher_order_unit(dna, monomers), percent) for monomers, percent in product(range(4, 12), (1, 1, 10, 10))]
+    planted = scatter(dna, 1_500_000, [], [dna.diverged(unit * 20, percent) for unit, percent in units])
+    planted.classes = [(len(unit), percent) for unit, percent in units]
+    return planted
+
+
+def triplets(dna: Dna) -> Planted:
+    """200 records of DNA at 82% GC, each with (CGG)30 in its middle."""
+    flank, repeat = 300, "CGG" * 30
+    records = {f"locus_{number}": dna.bases(flank, gc=0.82) + repeat + dna.bases(flank, gc=0.82) for number in range(200)}
+    return Planted(records, spans=[Span(name, flank, flank + len(repeat)) for name in records])
+
+
+def expected_identity(rate: float, other_rate: float) -> float:
+    """Of two copies that are `Dna.mutated` from one sequence: a base is kept in both, or has changed alike."""
+    return (1 - rate) * (1 - other_rate) + rate * other_rate / 3
+
+
+def domains(dna: Dna) -> Planted:
+    """1.5 Mbp: arrays of five units, each a record of six domains of 50 kbp, whose copies are 85 to 99.9% identical."""
+    planted = Planted({})
+    for unit in [*map(dna.motif, (5, 42, MONOMER, 1000)), higher_order_unit(dna, 12)]:
+        name, bases = f"unit_{len(unit)}", dna.bases(5000)
+        for identity in dna.sample((0.85, 0.9, 0.95, 0.98, 0.99, 0.999), 6):
+            # This solves expected_identity(rate, rate) == identity.
+            rate = (3 - sqrt(12 * identity - 3)) / 4
+            domain = dna.mutated(unit * (50_000 // len(unit)), rate)
+            planted.spans.append(Span(name, len(bases), len(bases) + len(domain)))
+            planted.rates.append(rate)
+            bases += domain
+        planted.records[name] = bases + dna.bases(5000)
+    return planted
 
 
 def whole(records: dict[str, str], name: str) -> Span:

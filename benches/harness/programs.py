@@ -1,5 +1,6 @@
 """Runs refrain and its peers."""
 
+import argparse
 import hashlib
 import re
 import shutil
@@ -13,6 +14,7 @@ from .genomes import whole_or_nothing
 
 THREADS = 2
 USAGE_STATUS = 2
+UNSUPPORTED_MESSAGE = "unexpected argument|invalid value|unrecognized subcommand"
 # Debian's TRF ends so when it has written all its results.
 TRF_STATUS = 253
 RELEASE_BUILD = Path(__file__).parents[2] / "target/release/refrain"
@@ -23,7 +25,7 @@ class Skipped(Exception):
 
 
 class Unsupported(Exception):
-    """This build of refrain lacks a flag."""
+    """This build of refrain lacks a command or a flag."""
 
 
 def digest(*parts: bytes) -> str:
@@ -38,6 +40,13 @@ def require(*programs: str) -> None:
 def find_binary(name: str) -> Path:
     found = shutil.which(name) or shutil.which(f"./{name}")
     return Path(found).resolve() if found else sys.exit(f"{name} is no program; run cargo build --release")
+
+
+def existing_file(name: str) -> Path:
+    """The type of a flag, so that a wrong name stops a long run before it starts."""
+    if not Path(name).is_file():
+        raise argparse.ArgumentTypeError(f"{name} is no file")
+    return Path(name).absolute()
 
 
 class Refrain:
@@ -55,7 +64,7 @@ class Refrain:
             started = time.perf_counter()
             with output.open("wb") as out:
                 run = subprocess.run(command, stdout=out, stderr=subprocess.PIPE, text=True)
-            if run.returncode == USAGE_STATUS and re.search("unexpected argument|invalid value", run.stderr):
+            if run.returncode == USAGE_STATUS and re.search(UNSUPPORTED_MESSAGE, run.stderr):
                 raise Unsupported
             if run.returncode != 0:
                 sys.exit(f"{' '.join(command)} failed:\n{run.stderr}")

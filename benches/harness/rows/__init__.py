@@ -1,5 +1,5 @@
 """The rows of the accuracy table, in a module for each command."""
 
-from . import exact, find, mask, search, tandem
+from . import annotate, dotplot, exact, families, find, mask, search, tandem
 
-ROWS = [row for command in (find, exact, tandem, search, mask) for row in command.ROWS]
+ROWS = [row for command in (find, exact, tandem, search, dotplot, families, annotate, mask) for row in command.ROWS]

@@ -9,7 +9,7 @@ from ..bench import Bench
 from ..dna import Dna
 from ..formats import Pair, read_bed, read_bedpe, read_fasta, read_paf
 from ..intervals import base_count
-from ..programs import THREADS, Refrain, Skipped
+from ..programs import THREADS, Refrain
 from .row import Row, agreement, line_count, percent, spread
 
 FASTGA = f"FastGA -T{THREADS} -pafx chr20.fa"
@@ -73,9 +73,7 @@ def planted_duplications(bench: Bench, refrain: Refrain, flags: tuple[str, ...] 
 
 
 def known_duplications(bench: Bench, refrain: Refrain) -> str:
-    if not bench.known_duplications:
-        raise Skipped("no --known-duplications")
-    bedpe, bed = bench.known_duplications
+    bedpe, bed = bench.known("duplications")
     lines = list(read_paf(refrain("find", bench.genomes["chr20.fa"], *DUPLICATIONS)))
     pairs = scores.recoveries(lines, read_bedpe(bedpe))
     _, confirmed = agreement(scores.copies_of(lines), read_bed(bed))
@@ -156,7 +154,7 @@ ROWS = [
     Row("duplications", "find", "54 planted duplications with long indels", planted_duplications),
     Row("duplications-preset", "find", "the same, `duplications`", partial(planted_duplications, flags=DUPLICATIONS)),
     Row("duplications-chr20", "find", "chr20's known duplications, `duplications`", known_duplications),
-    Row("families", "find", "families of 2 to 20 short records", small_families),
+    Row("small-families", "find", "families of 2 to 20 short records", small_families),
     Row("alleles", "find", "a gene against 200 alleles", partial(both_orders, planted.alleles)),
     Row("unit", "find", "a unit against its array of 40", partial(both_orders, planted.unit_and_array)),
     Row("best", "find", "chr20 against a second haplotype, `--best`", best),
