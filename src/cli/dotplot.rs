@@ -13,7 +13,7 @@ pub use flags::Flags;
 
 use super::report::Reporter;
 use super::usage_error;
-use crate::dotplot::{Plan, Sides, dotplot};
+use crate::dotplot::{Extras, Plan, Sides, dotplot};
 use crate::input::display_name;
 use crate::output::plot::{Style, chart_repeats};
 use outputs::Outputs;
@@ -55,9 +55,12 @@ fn plot_sequences(
     summary::report_plan(&plan, sides, &inputs, paths, reporter);
 
     outputs.begin_matrix()?;
-    let found = dotplot(sides, &plan, outputs.need_every_dot(), &reporter.progress, |dots| {
-        outputs.write_dots(sides, &plan, dots)
-    })?;
+    let extras = Extras {
+        dots_in_arrays: outputs.need_every_dot(),
+        rectangles: outputs.list_segments() || flags.layout || flags.run.summary.is_some(),
+    };
+    let found =
+        dotplot(sides, &plan, extras, &reporter.progress, |dots| outputs.write_dots(sides, &plan, dots))?;
 
     reporter.progress.begin("drawing", 0);
     let labels =
@@ -70,5 +73,5 @@ fn plot_sequences(
     };
     outputs.write_tables(sides, &found, style.size)?;
     outputs.draw(|| chart_repeats(sides, &plan, &found, &style))?;
-    Ok(summary::report_findings(&plan, &found, reporter))
+    Ok(summary::report_findings(&plan, &found, extras, reporter))
 }

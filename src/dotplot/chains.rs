@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::plan::Plan;
 use super::segment::{Form, Segment};
-use super::uniform::{TOLERANCE, aligned_counts, is_long_gap, uniform_parts};
+use super::uniform::{TOLERANCE, aligned_counts, is_long_gap, parts_of_one_identity, uniform_parts};
 use crate::extend::{Alignment, Cell, Scores};
 use crate::sequence::Intervals;
 
@@ -115,14 +115,17 @@ impl<'a> Chains<'a> {
     }
 }
 
-/// Makes one of parts in a row that are each too short, so that a minimum length loses no repeat that has it.
+/// Joins short parts in a row that only gaps divide, so that a minimum length loses no repeat to its insertions.
 fn join_short(parts: Vec<Alignment>, whole: &Alignment, shortest: usize, scores: &Scores) -> Vec<Alignment> {
     let is_short =
         |part: &Alignment| (part.counts.query_bases.min(part.counts.target_bases) as usize) < shortest;
     let rows = parts.chunk_by(|x, y| is_short(x) && is_short(y));
-    rows.filter_map(|row| match row {
-        [part] => Some(part.clone()),
-        _ => whole.between(row[0].start, row[row.len() - 1].end, scores),
+    rows.flat_map(|row| match row {
+        [first, .., last] => {
+            let joined = whole.between(first.start, last.end, scores);
+            joined.map_or(Vec::new(), |joined| parts_of_one_identity(&joined, scores))
+        }
+        _ => row.to_vec(),
     })
     .collect()
 }

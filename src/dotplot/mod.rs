@@ -58,22 +58,29 @@ use verify::Verifier;
 /// Columns that one thread compares in one go.
 const CHUNK: usize = 4 * compare::PANEL_COLUMNS;
 
+/// What takes time, and is not in the picture.
+#[derive(Clone, Copy, Default)]
+pub struct Extras {
+    /// Arrays may hold millions of dots, which change no segment.
+    pub dots_in_arrays: bool,
+    pub rectangles: bool,
+}
+
 pub struct Findings {
     /// In the order of A.
     pub segments: Vec<Segment>,
+    /// Parts of long enough repeats that were too short to be segments.
+    pub short_parts: usize,
     pub tiles: Tiles,
     pub stray_dots: StrayDots,
     pub integral: Integral,
 }
 
 /// Hands the dots to `report` in batches, ordered by their start in A, and returns what they led to.
-///
-/// Arrays may hold millions of dots. Unless the caller `needs_every_dot`, most of those are never
-/// computed; the segments are the same either way.
 pub fn dotplot(
     sides: Sides,
     plan: &Plan,
-    needs_every_dot: bool,
+    extras: Extras,
     progress: &Progress,
     mut report: impl FnMut(&[Dot]) -> Result<()> + Send,
 ) -> Result<Findings> {
@@ -88,7 +95,7 @@ pub fn dotplot(
         || (seeded_anchors(sides, plan), Fragments::new(sides, plan)),
     );
     let arrays = [&a_arrays[..], b_arrays.as_ref().unwrap_or(&a_arrays)];
-    let (tiles, rectangles) = compare_arrays(sides, arrays, plan, progress)?;
+    let (tiles, rectangles) = compare_arrays(sides, arrays, plan, extras.rectangles, progress)?;
 
     let in_arrays = arrays.map(|arrays| Intervals::union(arrays.iter().map(|array| array.offsets.clone())));
     let mut verifier = Verifier::new(sides, plan, &in_arrays);
@@ -97,7 +104,7 @@ pub fn dotplot(
     progress.begin("comparing", fragments.columns.len());
     let mut integral = Integral::estimate(&fragments);
     let comparer =
-        Comparer::new(&fragments, integral.epsilon).skipping((!needs_every_dot).then_some(&in_arrays));
+        Comparer::new(&fragments, integral.epsilon).skipping((!extras.dots_in_arrays).then_some(&in_arrays));
     map_in_order(
         &fragments.columns.chunks(CHUNK).collect::<Vec<_>>(),
         || (),
@@ -111,8 +118,9 @@ pub fn dotplot(
     )?;
 
     let (mut segments, stray_dots) = verifier.finish(progress);
-    segments.extend(rectangles);
-    segments.retain(|segment| segment.a.len().min(segment.b.len()) >= plan.shortest_segment);
+    let is_long = |segment: &Segment| segment.a.len().min(segment.b.len()) >= plan.shortest_segment;
+    let short_parts = segments.extract_if(.., |line| !is_long(line)).count();
+    segments.extend(rectangles.into_iter().filter(is_long));
     segments.sort_by_key(|segment| (segment.a.start, segment.b.start, segment.a.end, segment.strand));
-    Ok(Findings { segments, tiles, stray_dots, integral })
+    Ok(Findings { segments, short_parts, tiles, stray_dots, integral })
 }

@@ -34,13 +34,29 @@ pub fn aligned_counts(runs: &[Run], scores: &Scores) -> Counts {
 
 /// In order. Each begins and ends with a match.
 pub fn uniform_parts(alignment: &Alignment, scores: &Scores, tolerance: f64) -> Vec<Alignment> {
+    parts_around(alignment, scores, |runs| {
+        odd_gap(runs, scores).or_else(|| odd_stretch(runs, scores, tolerance))
+    })
+}
+
+/// The same, but no gap ends a part.
+pub fn parts_of_one_identity(alignment: &Alignment, scores: &Scores) -> Vec<Alignment> {
+    parts_around(alignment, scores, |runs| odd_stretch(runs, scores, TOLERANCE))
+}
+
+/// Cuts before and after the runs that `odd` picks, until it picks none.
+fn parts_around(
+    alignment: &Alignment,
+    scores: &Scores,
+    odd: impl Fn(&[Run]) -> Option<Range<usize>>,
+) -> Vec<Alignment> {
     let (runs, mut parts) = (&alignment.cigar[..], Vec::new());
     let (mut waiting, mut passed, mut cell) = (vec![Range { start: 0, end: runs.len() }], 0, alignment.start);
     while let Some(mut part) = waiting.pop() {
         let is_match = |index: &usize| runs[*index].op == Op::Match;
         let Some((first, last)) = part.clone().find(is_match).zip(part.rfind(is_match)) else { continue };
         let part = first..last + 1;
-        if let Some(odd) = odd_stretch(&runs[part.clone()], scores, tolerance) {
+        if let Some(odd) = odd(&runs[part.clone()]) {
             let (start, end) = (first + odd.start, first + odd.end);
             waiting.extend([end..part.end, start..end, first..start]);
             continue;
@@ -52,16 +68,16 @@ pub fn uniform_parts(alignment: &Alignment, scores: &Scores, tolerance: f64) -> 
     parts
 }
 
+/// The longest gap, if it must go.
+fn odd_gap(runs: &[Run], scores: &Scores) -> Option<Range<usize>> {
+    let longest = LONGEST_GAP.max((LONGEST_GAP_SHARE * aligned_counts(runs, scores).columns as f64) as i64);
+    let gaps = (0..runs.len()).filter(|&index| runs[index].is_gap() && i64::from(runs[index].len) > longest);
+    gaps.max_by_key(|&index| runs[index].len).map(|index| index..index + 1)
+}
+
 /// The runs that least fit the others, if any must go.
 fn odd_stretch(runs: &[Run], scores: &Scores, tolerance: f64) -> Option<Range<usize>> {
     let counts = aligned_counts(runs, scores);
-    let columns = counts.columns as f64;
-    let longest_gap = LONGEST_GAP.max((LONGEST_GAP_SHARE * columns) as i64);
-    let gaps =
-        (0..runs.len()).filter(|&index| runs[index].is_gap() && i64::from(runs[index].len) > longest_gap);
-    if let Some(index) = gaps.max_by_key(|&index| runs[index].len) {
-        return Some(index..index + 1);
-    }
     let (rate, tolerance) = (UNIT * counts.edits() / counts.columns, (tolerance * UNIT as f64) as i64);
     let [worse, better] = [1, -1].map(|sign| {
         best_stretch(runs.iter().map(|&run| {
@@ -70,7 +86,7 @@ fn odd_stretch(runs: &[Run], scores: &Scores, tolerance: f64) -> Option<Range<us
         }))
     });
     let (stretch, excess) = if worse.1 > better.1 { worse } else { better };
-    ((excess / UNIT) as f64 > MIN_EXCESS.max(MIN_EXCESS_SHARE * columns)).then_some(stretch)
+    ((excess / UNIT) as f64 > MIN_EXCESS.max(MIN_EXCESS_SHARE * counts.columns as f64)).then_some(stretch)
 }
 
 /// The consecutive values with the largest sum, and that sum.

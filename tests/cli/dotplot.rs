@@ -135,8 +135,19 @@ fn a_line_ends_where_the_identity_changes() {
         .map(|row| [rounded(row[1], 1e3), rounded(row[2], 1e3), rounded(row[7], 5.0)])
         .collect();
     assert_eq!(lines, [[0.0, 10.0, 20.0], [10.0, 20.0, 16.0], [21.0, 30.0, 20.0]], "{bedpe}");
+    let outcome = folder.run("dotplot a.fa b.fa --size 200 -l 15000 --segments -");
+    assert!(outcome.stdout.is_empty() && outcome.stderr.contains("left out 3 parts"), "{outcome:?}");
+}
+
+#[test]
+fn a_minimum_length_loses_no_repeat_to_its_insertions() {
+    let mut dna = Dna::new(7);
+    let a = dna.random(24_000);
+    let b = [&a[..8000], &dna.random(1000), &a[8000..16_000], &dna.random(1000), &a[16_000..]].concat();
+    let folder = Folder::with(&[("a.fa", &fasta(&[("a", &a)])), ("b.fa", &fasta(&[("b", &b)]))]);
+    assert_eq!(table(&folder.output("dotplot a.fa b.fa --size 200 --segments -")).len(), 3);
     let bedpe = folder.output("dotplot a.fa b.fa --size 200 -l 15000 --segments -");
-    assert!(table(&bedpe).len() == 1 && covered(&bedpe, "direct", 0..20_000, 0..20_000) > 0.99, "{bedpe}");
+    assert_eq!(bedpe, "a\t0\t24000\tb\t0\t26000\tdirect\t100.00\t+\t+\n");
 }
 
 #[test]

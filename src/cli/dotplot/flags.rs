@@ -40,8 +40,16 @@ const SEQUENCE_FLAGS: [&str; 14] = [
 ];
 
 /// See the structure of a centromere, a plasmid or a chromosome, or compare two assemblies, as a dot plot
+///
+/// The picture, and the overlap of 127 bases that shows a contig to be a circle:
+///
+///   $ refrain dotplot contig.fa -o plot.png --segments -
+///   contig  0  127  contig  6000  6127  direct  100.00  +  +
+///
+/// A line is a repeat: blue if direct, orange if inverted. A satellite is a square
+/// of tiles, each coloured by the identity of its two windows.
 #[derive(Args)]
-#[command(after_help = EXAMPLES, override_usage = USAGE)]
+#[command(after_help = EXAMPLES, override_usage = USAGE, verbatim_doc_comment)]
 pub struct Flags {
     /// Runs along the width: FASTA, FASTQ or text, plain or compressed; - is standard input
     #[arg(required_unless_present = "paf")]

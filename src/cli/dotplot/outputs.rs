@@ -108,6 +108,10 @@ impl Outputs {
         self.matrix.is_some() || self.integral.is_some()
     }
 
+    pub fn list_segments(&self) -> bool {
+        self.segments.is_some()
+    }
+
     pub fn begin_matrix(&mut self) -> Result<()> {
         self.matrix.iter_mut().try_for_each(|matrix| matrix.write(MATRIX_HEADER))
     }

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::inputs::Skipped;
 use crate::cli::report::{Reporter, counted, grouped};
-use crate::dotplot::{Findings, Integral, Kind, Letters, Plan, Reason, Sides};
+use crate::dotplot::{Extras, Findings, Integral, Kind, Letters, Plan, Reason, Sides};
 use crate::input::display_name;
 
 pub fn report_plan(plan: &Plan, sides: Sides, inputs: &[Letters], paths: &[&Path], reporter: &Reporter) {
@@ -27,12 +27,16 @@ pub fn report_plan(plan: &Plan, sides: Sides, inputs: &[Letters], paths: &[&Path
 }
 
 /// Returns the closing line.
-pub fn report_findings(plan: &Plan, found: &Findings, reporter: &Reporter) -> String {
-    let Findings { segments, tiles, stray_dots, integral } = found;
+pub fn report_findings(plan: &Plan, found: &Findings, extras: Extras, reporter: &Reporter) -> String {
+    let Findings { segments, short_parts, tiles, stray_dots, integral } = found;
     reporter.note(&describe_threshold(integral));
     if let Some(bin) = tiles.usual_bin().filter(|_| !tiles.tiles.is_empty()) {
         let (count, bin) = (counted(tiles.tiles.len(), "tile"), grouped(bin));
         reporter.note(&format!("{count} in tandem arrays, from bins of about {bin} bases"));
+    }
+    if plan.joins_short_parts && *short_parts > 0 {
+        let parts = counted(*short_parts, "part");
+        reporter.note(&format!("left out {parts} of longer repeats, each shorter than -l and unlike the rest; lower -l to see them"));
     }
     if tiles.left_out > 0 {
         let arrays = counted(tiles.left_out, "array");
@@ -65,7 +69,8 @@ pub fn report_findings(plan: &Plan, found: &Findings, reporter: &Reporter) -> St
             kind.name()
         )
     });
-    let (segments, dots) = (counted(segments.len(), "segment"), counted(stray_dots.middles.len(), "dot"));
+    let (noun, kinds) = if extras.rectangles { ("segment", &kinds[..]) } else { ("line", &kinds[..2]) };
+    let (segments, dots) = (counted(segments.len(), noun), counted(stray_dots.middles.len(), "dot"));
     format!("{segments}: {}; {dots} drawn as unverified", kinds.join(", "))
 }
 

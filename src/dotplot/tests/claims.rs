@@ -6,7 +6,7 @@ use proptest::prelude::*;
 
 use super::dna;
 use crate::dotplot::oracle::edits_within;
-use crate::dotplot::{Findings, Form, Letters, Options, Plan, Sides, dotplot};
+use crate::dotplot::{Extras, Findings, Form, Letters, Options, Plan, Sides, dotplot};
 use crate::run::Progress;
 use crate::sequence::{Site, Strand};
 use crate::testing::{Dna, cases, reverse_complement};
@@ -39,7 +39,8 @@ fn mosaic(seed: u64) -> Vec<u8> {
 
 fn findings(sides: Sides) -> Findings {
     let plan = Plan::new(sides, &Options { size: 100, ..Options::default() }).unwrap();
-    dotplot(sides, &plan, false, &Progress::default(), |_| Ok(())).unwrap()
+    dotplot(sides, &plan, Extras { rectangles: true, ..Extras::default() }, &Progress::default(), |_| Ok(()))
+        .unwrap()
 }
 
 fn bases(letters: &Letters, offsets: Range<usize>, strand: Strand) -> Vec<u8> {
@@ -57,7 +58,7 @@ fn part(bases: &[u8], length: usize, eighths: usize) -> &[u8] {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..cases(8) })]
+    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..cases(24) })]
     #[test]
     fn a_segment_has_its_identity_throughout(seed: u64, is_self: bool) {
         let letters = mosaic(seed);
@@ -87,6 +88,24 @@ proptest! {
         }
     }
 
+    /// Both units are as far from their monomer, so only the likeness of the two ends tells them apart.
+    #[test]
+    fn a_square_ends_where_another_domain_starts_within_a_bin(seed: u64, copies in 30..50_usize) {
+        let mut random = Dna::new(seed);
+        let monomer = random.random(171);
+        let [first, second] = [(); 2].map(|()| random.substituted(&monomer.repeat(6), 10));
+        let (boundary, array) = (copies * first.len(), [first.repeat(copies), second.repeat(2)].concat());
+        let letters = dna(&random.substituted(&array, 1));
+        let start = letters.offsets().start;
+        let segments = findings(Sides::new(&letters, None)).segments;
+        let close = segments.iter().filter(|segment| segment.identity > 95.0 && segment.a.start < start + boundary / 2);
+        let end = close.map(|segment| segment.b.end - start).max().unwrap_or(0);
+        prop_assert!(end.abs_diff(boundary) < 300, "the domain ends at {boundary}, and not at {end}");
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { max_shrink_iters: 0, ..cases(8) })]
     #[test]
     fn a_tile_has_the_identity_of_its_bins(seed: u64, period in 20..400_usize, percents in [0..8_u32, 0..8_u32]) {
         let mut random = Dna::new(seed);

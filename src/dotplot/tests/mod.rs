@@ -224,8 +224,8 @@ proptest! {
         let (a, b) = (letters(), letters());
         let sides = Sides::new(&a, (!is_self).then_some(&b));
         let plan = Plan::new(sides, &Options { size: 100, window, fragment, step, raw, ..Options::default() }).unwrap();
-        let found = dotplot(sides, &plan, true, &Progress::default(), |_| Ok(())).unwrap();
-        let with_fewer_dots = dotplot(sides, &plan, false, &Progress::default(), |_| Ok(())).unwrap();
+        let found = dotplot(sides, &plan, Extras { dots_in_arrays: true, rectangles: true }, &Progress::default(), |_| Ok(())).unwrap();
+        let with_fewer_dots = dotplot(sides, &plan, Extras { dots_in_arrays: false, rectangles: true }, &Progress::default(), |_| Ok(())).unwrap();
         prop_assert_eq!(&with_fewer_dots.segments, &found.segments);
         let points = found.integral.points();
         prop_assert!(points.is_sorted_by(|a, b| a.epsilon < b.epsilon && a.integral <= b.integral + 1e-9));

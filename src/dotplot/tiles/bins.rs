@@ -6,7 +6,7 @@ use super::edits::{BLOCK, Bases};
 use crate::sequence::{Genome, Site, low_bits};
 
 /// Of a longer bin only the middle is aligned, unless its period needs more.
-const LONGEST_EXCERPT: usize = 12_288;
+pub const LONGEST_EXCERPT: usize = 12_288;
 
 /// Seeds of a bin. Copies of 75% identity still share a few, and so does a tenth of a bin at 90%.
 const SEEDS: usize = 192;
@@ -93,14 +93,19 @@ pub struct SeedIndex {
 impl SeedIndex {
     pub fn new(bases: &Bases, seed_length: usize) -> Self {
         let positions = 0..(bases.len + 1).saturating_sub(seed_length);
-        let mut packed: Vec<u64> =
-            positions.map(|at| u64::from(key(bases, at, seed_length)) << 32 | at as u64).collect();
-        packed.sort_unstable();
-        let entries: Vec<_> = packed.into_iter().map(|entry| ((entry >> 32) as u32, entry as u32)).collect();
-        let bits = (2 * entries.len() + 2).ilog2();
-        let mut starts = vec![0; (1 << bits) + 1];
-        entries.iter().for_each(|&(key, _)| starts[(key >> (32 - bits)) as usize + 1] += 1);
+        let keys: Vec<u32> = positions.map(|at| key(bases, at, seed_length)).collect();
+        let bits = (2 * keys.len() + 2).ilog2();
+        let bucket = |key: u32| (key >> (32 - bits)) as usize;
+        let mut starts = vec![0_u32; (1 << bits) + 1];
+        keys.iter().for_each(|&key| starts[bucket(key)] += 1);
         (1..starts.len()).for_each(|bucket| starts[bucket] += starts[bucket - 1]);
+        let mut entries = vec![(0, 0); keys.len()];
+        for (at, &key) in keys.iter().enumerate().rev() {
+            starts[bucket(key)] -= 1;
+            entries[starts[bucket(key)] as usize] = (key, at as u32);
+        }
+        // Few buckets hold two keys.
+        entries.chunk_by_mut(|x, y| bucket(x.0) == bucket(y.0)).for_each(<[_]>::sort_unstable);
         Self { entries, starts, shift: 32 - bits }
     }
 

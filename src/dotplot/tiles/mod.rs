@@ -10,6 +10,7 @@ mod bins;
 mod edits;
 mod rectangles;
 mod row;
+mod trim;
 
 use std::cmp::Reverse;
 use std::ops::Range;
@@ -88,11 +89,12 @@ pub struct Tiles {
     pub left_out: usize,
 }
 
-/// The tiles to draw, and the squares and rectangles that each have one identity.
+/// The tiles to draw and, if they `are_summed_up`, the squares and rectangles that each have one identity.
 pub fn compare_arrays(
     sides: Sides,
     arrays: [&[Array]; 2],
     plan: &Plan,
+    are_summed_up: bool,
     progress: &Progress,
 ) -> Result<(Tiles, Vec<Segment>)> {
     if let Some(bin) = plan.bin {
@@ -105,13 +107,25 @@ pub fn compare_arrays(
     let tiles_of = |bin_length: usize| Tiles::new(sides, arrays, bin_length, plan, progress);
     let finest = (BIN_PIXELS * plan.pixel).max(MIN_BIN);
     let coarse = tiles_of(finest.max(DOMAIN_BIN));
-    let rectangles = rectangles::uniform_rectangles(&coarse, sides.is_self_comparison());
+    let rectangles = if are_summed_up { sum_up(&coarse, sides, arrays) } else { Vec::new() };
     let bin_length = plan.bin.unwrap_or_else(|| coarse.best_bin_length(finest, sides.is_self_comparison()));
     let mut tiles = if bin_length == coarse.bin_length { coarse } else { tiles_of(bin_length) };
     if sides.is_self_comparison() && plan.strands.include(Strand::Forward) {
         tiles.fill_main_diagonal();
     }
     Ok((tiles, rectangles))
+}
+
+fn sum_up(tiles: &Tiles, sides: Sides, arrays: [&[Array]; 2]) -> Vec<Segment> {
+    let period_at = |side: usize, offset: usize| {
+        arrays[side][arrays[side].partition_point(|array| array.offsets.end <= offset)].period
+    };
+    let sound_parts = |rectangle: Segment| {
+        let period = period_at(0, rectangle.a.start).max(period_at(1, rectangle.b.start));
+        trim::sound_parts(sides, rectangle, period)
+    };
+    let rectangles = rectangles::uniform_rectangles(tiles, sides.is_self_comparison());
+    rectangles.into_par_iter().with_max_len(1).flat_map_iter(sound_parts).collect()
 }
 
 impl Tiles {

@@ -4,6 +4,7 @@
 //! diagonals, and both are aligned. Where a unit was lost or gained the best diagonal changes midway, so
 //! the worst stretch then votes again by itself, and is replaced if that aligns it better.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use super::bins::{Excerpt, Hit, SeedIndex};
@@ -27,11 +28,12 @@ const MIN_SELF_SHIFT: i32 = 3 * BLOCK as i32 / 2;
 
 /// Of two overlaps the one wins whose share of edits is less with so many standard errors added. Otherwise
 /// a short one would often win by luck.
-const STANDARD_ERRORS: f64 = 2.0;
+const STANDARD_ERRORS: f64 = 4.0;
 
 pub struct Row<'a> {
     target: &'a Excerpt,
-    indexes: [SeedIndex; 2],
+    seed_length: usize,
+    indexes: [OnceCell<SeedIndex>; 2],
     strands: Strands,
     is_self_comparison: bool,
     hits: Vec<Hit>,
@@ -53,6 +55,22 @@ struct Draft<'a> {
     is_settled: Vec<bool>,
 }
 
+/// A query of which every block counts, and not only those that overlap one target.
+pub struct Cover<'a>(Draft<'a>);
+
+impl<'a> Cover<'a> {
+    /// Until it is aligned, a block has the edits of unrelated DNA.
+    pub fn new(query: &'a Excerpt, strand: Strand) -> Self {
+        let blocks = query.blocks();
+        let (edits, is_settled) = (vec![BLOCK as u8 / 2; blocks], vec![false; blocks]);
+        Self(Draft { column: 0, query, strand, shift: 0, overlap: 0..blocks, edits, is_settled })
+    }
+
+    pub fn edits_of(covers: &[Self]) -> Vec<u8> {
+        covers.iter().flat_map(|cover| &cover.0.edits).copied().collect()
+    }
+}
+
 /// Alignments that are made side by side, each with a slot for every block of its query.
 #[derive(Default)]
 struct Batch<'a> {
@@ -62,8 +80,8 @@ struct Batch<'a> {
 
 impl<'a> Row<'a> {
     pub fn new(target: &'a Excerpt, seed_length: usize, strands: Strands, is_self_comparison: bool) -> Self {
-        let indexes = target.strands.each_ref().map(|bases| SeedIndex::new(bases, seed_length));
-        Self { target, indexes, strands, is_self_comparison, hits: Vec::new(), votes: Vec::new() }
+        let (indexes, hits, votes) = Default::default();
+        Self { target, seed_length, indexes, strands, is_self_comparison, hits, votes }
     }
 
     /// Those of `queries` that are like the target, each with the number that it came with.
@@ -71,7 +89,8 @@ impl<'a> Row<'a> {
         let mut drafts = self.align_overlaps(queries);
         let mut unsettled: Vec<&mut Draft> = drafts.iter_mut().collect();
         for _ in 0..MAX_RETRIES {
-            unsettled = self.retry(unsettled);
+            unsettled =
+                self.retry(unsettled, |draft| POOR_RATIO * edit_rate(&draft.edits[draft.overlap.clone()]));
         }
         let likeness = |draft: &Draft| {
             let identity = 100.0 * (1.0 - edit_rate(&draft.edits[draft.overlap.clone()])) as f32;
@@ -79,6 +98,15 @@ impl<'a> Row<'a> {
                 .then_some((draft.column, Likeness { identity, strand: draft.strand, shift: draft.shift }))
         };
         drafts.iter().filter_map(likeness).collect()
+    }
+
+    /// Aligns each stretch that has more edits for each base than `allowed_rate`, if the target does better.
+    pub fn cover(&mut self, covers: &mut [Cover<'a>], allowed_rate: f64) {
+        let mut unsettled: Vec<&mut Draft> = covers.iter_mut().map(|cover| &mut cover.0).collect();
+        unsettled.iter_mut().for_each(|draft| draft.is_settled.fill(false));
+        while !unsettled.is_empty() {
+            unsettled = self.retry(unsettled, |_| allowed_rate);
+        }
     }
 
     fn align_overlaps(&mut self, queries: impl Iterator<Item = (usize, &'a Excerpt)>) -> Vec<Draft<'a>> {
@@ -131,10 +159,14 @@ impl<'a> Row<'a> {
     }
 
     /// Returns the drafts that may gain from another try.
-    fn retry<'d>(&mut self, drafts: Vec<&'d mut Draft<'a>>) -> Vec<&'d mut Draft<'a>> {
+    fn retry<'d>(
+        &mut self,
+        drafts: Vec<&'d mut Draft<'a>>,
+        allowed_rate: impl Fn(&Draft) -> f64,
+    ) -> Vec<&'d mut Draft<'a>> {
         let (mut batch, mut tried) = (Batch::default(), Vec::new());
         for draft in drafts {
-            let Some(poor) = draft.poorest_stretch() else { continue };
+            let Some(poor) = draft.poorest_stretch(allowed_rate(draft)) else { continue };
             let [winner, _] = self.vote(draft.query, &poor, draft.strand, false);
             let slots = winner.map(|hit| self.add(&mut batch, draft.query, &poor, draft.strand, hit));
             tried.push((draft, poor, slots));
@@ -186,9 +218,11 @@ impl<'a> Row<'a> {
             (diagonal - middle).abs() <= reach
                 && main.is_none_or(|main| (i64::from(diagonal) - main).abs() >= i64::from(MIN_SELF_SHIFT))
         };
-        let Self { hits, votes, indexes, .. } = self;
+        let Self { hits, votes, indexes, target, seed_length, .. } = self;
+        let index = indexes[strand as usize]
+            .get_or_init(|| SeedIndex::new(&target.strands[strand as usize], *seed_length));
         hits.clear();
-        indexes[strand as usize].add_hits(query.seeds_in(blocks), middle, is_wanted, hits);
+        index.add_hits(query.seeds_in(blocks), middle, is_wanted, hits);
 
         let bucket = |hit: &Hit| (hit.diagonal + query_len) as usize / BLOCK + 1;
         votes.resize(votes.len().max((query_len + target_len) as usize / BLOCK + 3), 0);
@@ -269,12 +303,12 @@ impl Draft<'_> {
         is_better
     }
 
-    fn poorest_stretch(&self) -> Option<Range<usize>> {
+    fn poorest_stretch(&self, allowed_rate: f64) -> Option<Range<usize>> {
         let Range { start, end } = self.overlap;
-        let usual = (POOR_RATIO * (BLOCK as i64 * UNIT) as f64 * edit_rate(&self.edits[start..end])) as i64;
+        let allowed = (allowed_rate * (BLOCK as i64 * UNIT) as f64) as i64;
         let blocks = self.edits[start..end].iter().zip(&self.is_settled[start..end]);
         let (stretch, excess) = best_stretch(blocks.map(|(&edits, &is_settled)| {
-            if is_settled { -MIN_SAVING * UNIT } else { i64::from(edits) * UNIT - usual }
+            if is_settled { -MIN_SAVING * UNIT } else { i64::from(edits) * UNIT - allowed }
         }));
         (excess >= MIN_SAVING * UNIT).then_some(start + stretch.start..start + stretch.end)
     }
