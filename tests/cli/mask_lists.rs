@@ -38,10 +38,13 @@ fn columns_past_the_fourth_count_only_if_the_whole_file_agrees() {
 }
 
 #[test]
-fn a_second_stretch_counts_only_if_strands_or_the_extension_say_so() {
+fn a_second_stretch_counts_only_if_it_cannot_be_counts() {
     let (bare, both) = ("1,100,200,2,50,100,0.5", "1 100 200; 2 50 100");
     let (masked, warning) = masked_by("coverage.bed", bare);
     assert!(masked == "1 100 200" && warning.contains(".bedpe"), "{masked} {warning}");
+    assert_eq!(masked_by("merged.bed", "1,100,200,2,30,40\n1,210,250,1,9,9").0, "1 100 200; 1 210 250");
+    assert_eq!(masked_by("in.txt", "1,100,200,2,50,160"), ("1 100 200; 2 50 160".into(), String::new()));
+    assert_eq!(masked_by("in.txt", "1,100,200,track,0,9").0, "1 100 200; track 0 9");
     assert_eq!(masked_by("in.bedpe", bare), (both.into(), String::new()));
     assert_eq!(masked_by("in.txt", &format!("{bare},9,.,.\n1,100,110,2,50,60,x,9,+,-")).0, both);
     assert_eq!(masked_by("in.bedpe", &format!("{bare}\n1,0,5")).0, "1 0 5; 1 100 200");

@@ -23,7 +23,7 @@ pub fn about_list(contents: &Contents, copies: usize) -> impl Iterator<Item = St
     [
         (contents.repeats() == 0).then(|| "it holds no repeat; check the step that wrote it".into()),
         contents.could_be_bedpe.then(|| {
-            "read as BED, as it has no strands; if columns 4 to 6 are second copies, end its name in .bedpe".into()
+            "read as BED, as columns 4 to 6 look like counts; if they are second copies, give a file whose name ends in .bedpe".into()
         }),
         (contents.halves > 0 && contents.pairs > 0).then(|| {
             let pairs = counted(contents.halves, "pair");

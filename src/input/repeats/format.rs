@@ -9,6 +9,7 @@ use super::annotation;
 use crate::input::fields::number;
 use crate::input::letters::are_plain;
 use crate::input::paf;
+use crate::sequence::Names;
 
 /// Columns 4 and 5 in the header of `tandem`, and in that of `annotate`.
 const HEADERS: [([&[u8]; 2], Format); 2] =
@@ -104,20 +105,25 @@ impl Format {
 }
 
 /// Watches the lines of a file until they settle its format.
-pub struct Detector {
+pub struct Detector<'a> {
     /// The kinds of BED that every line so far fits, in the order of preference.
     candidates: Vec<Format>,
     /// What a header said, if the first line after it bears that out.
     declared: Option<Format>,
     is_named_bedpe: bool,
+    /// Lines that look like two copies of a repeat, less those that do not.
+    lead_of_pairs: i64,
+    names: &'a Names<'a>,
 }
 
-impl Detector {
-    pub fn new(is_named_bedpe: bool) -> Self {
+impl<'a> Detector<'a> {
+    pub fn new(is_named_bedpe: bool, names: &'a Names<'a>) -> Self {
         Self {
             candidates: vec![Format::ArrayBed, Format::PieceBed, Format::Bedpe],
             declared: None,
             is_named_bedpe,
+            lead_of_pairs: 0,
+            names,
         }
     }
 
@@ -129,15 +135,28 @@ impl Detector {
     /// Returns the format, once no later line can change it.
     pub fn see(&mut self, columns: &[&[u8]]) -> Option<Format> {
         self.candidates.retain(|format| format.fits(columns));
+        self.lead_of_pairs += if self.looks_like_pair(columns) { 1 } else { -1 };
         Format::proven_by(columns)
             .or(self.declared.take().filter(|format| self.candidates.contains(format)))
             .or(self.candidates.is_empty().then_some(Format::Bed))
     }
 
+    /// Where records have numbers for names, the counts that bedtools adds can pass for a second stretch. Such
+    /// a stretch is seldom near the first in length, and `bedtools coverage` has the first's length in column 6.
+    fn looks_like_pair(&self, columns: &[&[u8]]) -> bool {
+        let [_, start, end, name, other_start, other_end, ..] = *columns else { return false };
+        let length = |start, end| number::<u64>(end)?.checked_sub(number(start)?);
+        let Some((first, second)) = length(start, end).zip(length(other_start, other_end)) else {
+            return false;
+        };
+        let could_be_counts = first.max(second) / 2 > first.min(second) || number(other_end) == Some(first);
+        self.names.contains(name) && !(are_whole(&[name]) && could_be_counts)
+    }
+
     /// The format of a file that ended unsettled.
     pub fn conclude(&self) -> Format {
         match self.candidates.first() {
-            Some(Format::Bedpe) if !self.is_named_bedpe => Format::Bed,
+            Some(Format::Bedpe) if !self.is_named_bedpe && self.lead_of_pairs <= 0 => Format::Bed,
             first => first.copied().unwrap_or(Format::Bed),
         }
     }

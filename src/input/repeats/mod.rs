@@ -43,7 +43,7 @@ fn parse(
     names: &Names,
     take: &mut dyn FnMut(Listed) -> Result<()>,
 ) -> Result<Contents> {
-    let (format, held) = detect(&mut lines, Detector::new(is_named_bedpe), names)?;
+    let (format, held) = detect(&mut lines, Detector::new(is_named_bedpe, names), names)?;
     let (mut reader, mut headings) = (Reader::new(format, names, take), Headings::new(names));
     for mut lines in [held, lines] {
         while lines.advance()? {
