@@ -24,9 +24,13 @@ Examples:
 
 /// Build a library of a genome's transposons from the genome alone
 ///
-/// Writes one consensus sequence for each family, as FASTA that refrain annotate and RepeatMasker read:
+/// The first entry for human chromosome 20, which is Alu:
 ///
+///   $ refrain families genome.fa
 ///   >fam1#SINE copies=24729 bases=6639001 divergence=11.3
+///
+/// Each family gets one consensus sequence, as FASTA that refrain annotate and
+/// RepeatMasker read. Its class comes from its structure, such as LTRs or a poly-A tail.
 #[derive(Args)]
 #[command(after_help = EXAMPLES, verbatim_doc_comment)]
 #[command(mut_arg("memory", |flag| flag.help("Stay under SIZE, such as 500M or 8G, or refuse to start")))]
