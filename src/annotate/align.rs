@@ -1,8 +1,8 @@
 //! From anchors to alignments, with only so many for each base.
 
 use super::chains::Anchor;
+use super::excerpt::Excerpt;
 use super::path::{Path, SCORES};
-use super::window::Window;
 use super::{Library, Options};
 use crate::extend::{Cell, Extender, Extension, Extent, Scheme};
 use crate::sequence::Inputs;
@@ -41,10 +41,10 @@ impl Visit {
 }
 
 /// Extends each anchor in turn, unless better ones explain its base.
-pub fn extend(anchors: &[Anchor], window: &Window, library: &Library, options: &Options) -> Vec<Path> {
+pub fn extend(anchors: &[Anchor], excerpt: &Excerpt, library: &Library, options: &Options) -> Vec<Path> {
     let scheme = Scheme { scores: SCORES, xdrop: XDROP, gapped: true };
-    let mut extender = Extender::new(Inputs::new(&library.strands, Some(&window.genome)), scheme);
-    let offsets = window.genome.offsets();
+    let mut extender = Extender::new(Inputs::new(&library.strands, Some(&excerpt.genome)), scheme);
+    let offsets = excerpt.genome.offsets();
     let (mut bins, mut paths) = (vec![Vec::<Visit>::new(); offsets.end / BIN + 1], Vec::new());
     for anchor in anchors {
         let cell = anchor.hit.cell();

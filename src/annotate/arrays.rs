@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 
 use anyhow::Result;
 
+use super::excerpt::Excerpt;
 use super::library::bases_of;
 use super::path::{Path, SCORES, Sides};
 use super::resolve::Taken;
-use super::window::Window;
 use super::{Options, Piece, Source};
 use crate::extend::{Aligner, Alignment, Cell, Cigar};
 use crate::run::Progress;
@@ -24,8 +24,8 @@ const MIN_LENGTH: usize = 20;
 /// An array is known to follow its unit, so its alignment may pass any dip.
 const XDROP: i32 = 2000;
 
-pub fn find(window: &Window, options: &Options) -> Result<Vec<Repeat>> {
-    let (genome, mut arrays) = (&window.genome, Vec::new());
+pub fn find(excerpt: &Excerpt, options: &Options) -> Result<Vec<Repeat>> {
+    let (genome, mut arrays) = (&excerpt.genome, Vec::new());
     let options = tandem::Options { skip_lowercase: options.skip_lowercase, ..Model::Arrays.options() };
     tandem(genome, &options, genome.offsets(), &Progress::default(), |_, found| {
         arrays.extend_from_slice(found);
@@ -41,24 +41,24 @@ pub fn simple(arrays: &[Repeat]) -> Intervals {
     )
 }
 
-/// The pieces in the window's chunk. Where arrays overlap, the one with the best score takes the bases.
-pub fn pieces_outside(mut taken: Taken, mut arrays: Vec<Repeat>, window: &Window) -> Vec<Piece> {
+/// The pieces in the excerpt's chunk. Where arrays overlap, the one with the best score takes the bases.
+pub fn pieces_outside(mut taken: Taken, mut arrays: Vec<Repeat>, excerpt: &Excerpt) -> Vec<Piece> {
     arrays.sort_by_key(|array| Reverse(array.score()));
     let (mut aligner, mut pieces) = (Aligner::new(Level::best(), SCORES, XDROP), Vec::new());
     for array in &arrays {
         let mut parts = taken.free_parts(&array.offsets);
         parts.retain(|part| *part == array.offsets || part.len() >= MIN_LENGTH.max(2 * array.period));
         parts.iter().for_each(|part| taken.insert(part));
-        let parts: Vec<_> = parts.iter().filter_map(|part| window.in_chunk(part)).collect();
+        let parts: Vec<_> = parts.iter().filter_map(|part| excerpt.in_chunk(part)).collect();
         if parts.is_empty() {
             continue;
         }
         let mut unit = Vec::new();
-        array.append_consensus(&window.genome, &mut unit);
-        let (path, symbols) = align_with_unit(array, &unit, window, &mut aligner);
-        let sides = Sides { codes: &window.codes, symbols: &symbols };
+        array.append_consensus(&excerpt.genome, &mut unit);
+        let (path, symbols) = align_with_unit(array, &unit, excerpt, &mut aligner);
+        let sides = Sides { codes: &excerpt.codes, symbols: &symbols };
         pieces.extend(parts.iter().map(|part| {
-            let (offsets, columns) = (window.in_input(part), path.columns(part, sides));
+            let (offsets, columns) = (excerpt.in_input(part), path.columns(part, sides));
             let consensus_length = part.len();
             Piece {
                 insertion: offsets.start,
@@ -69,7 +69,7 @@ pub fn pieces_outside(mut taken: Taken, mut arrays: Vec<Repeat>, window: &Window
                 columns,
                 along: 0..consensus_length,
                 consensus_length,
-                aligned: window.in_input(&array.offsets),
+                aligned: excerpt.in_input(&array.offsets),
             }
         }));
     }
@@ -77,11 +77,11 @@ pub fn pieces_outside(mut taken: Taken, mut arrays: Vec<Repeat>, window: &Window
 }
 
 /// The path of an array along copies of its unit, and their symbols.
-fn align_with_unit(array: &Repeat, unit: &[u8], window: &Window, aligner: &mut Aligner) -> (Path, Vec<u8>) {
+fn align_with_unit(array: &Repeat, unit: &[u8], excerpt: &Excerpt, aligner: &mut Aligner) -> (Path, Vec<u8>) {
     let (mut copies, mut cigar) = (Packed::default(), Cigar::default());
     let targets = copies.repeat(unit, array.unit_bases() / unit.len() + 2);
     let start = Cell::at(array.offsets.start, targets.start);
-    let query = Ray::within(&window.genome, start.query, &array.offsets);
+    let query = Ray::within(&excerpt.genome, start.query, &array.offsets);
     let target = Ray::all_known(&copies, start.target, &targets);
     aligner.extend(query, target, Aligner::ANY_LEAD, 2 * i64::from(XDROP), &mut cigar);
     let mut symbols = vec![0; targets.start];

@@ -4,8 +4,8 @@
 
 use std::ops::Range;
 
+use super::excerpt::UNKNOWN;
 use super::path::POINTS_PER_NAT;
-use super::window::UNKNOWN;
 use crate::sequence::{Genome, WORD, low_bits};
 
 /// What the 48 free frequencies of triplets gain on random DNA, in nats: half a nat each.

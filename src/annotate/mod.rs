@@ -14,6 +14,7 @@ mod arrays;
 mod chains;
 mod complexity;
 mod entry;
+mod excerpt;
 mod insertions;
 mod library;
 mod options;
@@ -24,7 +25,6 @@ mod seeds;
 mod tally;
 #[cfg(test)]
 mod tests;
-mod window;
 
 use std::ops::Range;
 
@@ -34,6 +34,7 @@ pub use align::XDROP;
 pub use arrays::MAX_SIMPLE_PERIOD;
 pub use complexity::{base_bias, triplet_bias};
 pub use entry::{Entry, is_tandem_class};
+pub use excerpt::code_of;
 pub use library::Library;
 pub use options::{Options, Preset};
 pub use path::SCORES;
@@ -41,13 +42,12 @@ pub use piece::{Piece, Source};
 pub use resolve::Taken;
 pub use seeds::{distance, is_simple};
 pub use tally::{Share, Tally};
-pub use window::code_of;
 
 use crate::run::{Progress, chunks, map_in_order_until, with_context};
 use crate::sequence::{Genome, offsets_of, sites_of};
+use excerpt::Excerpt;
 use insertions::Linker;
 use seeds::SeedIndex;
-use window::Window;
 
 /// How far a shard first looks beyond its ends. Most insertions are shorter.
 const CONTEXT: usize = 20_000;
@@ -104,15 +104,15 @@ impl<'a> Annotator<'a> {
     /// The pieces of a chunk, cut to it and in order.
     fn pieces_in(&self, genome: &Genome, chunk: &Range<usize>) -> Result<Vec<Piece>> {
         let Self { library, options, index } = self;
-        let window = Window::around(genome, chunk, options.margin);
-        let arrays = arrays::find(&window, options)?;
-        let hits = index.hits(&window.genome, library, options);
+        let excerpt = Excerpt::around(genome, chunk, options.margin);
+        let arrays = arrays::find(&excerpt, options)?;
+        let hits = index.hits(&excerpt.genome, library, options);
         let anchors = chains::rank(hits, options);
-        let paths = align::extend(&anchors, &window, library, options);
+        let paths = align::extend(&anchors, &excerpt, library, options);
         let (mut pieces, taken) =
-            resolve::best_pieces(&paths, &arrays::simple(&arrays), &window, library, options);
+            resolve::best_pieces(&paths, &arrays::simple(&arrays), &excerpt, library, options);
         if options.reports_arrays {
-            pieces.extend(arrays::pieces_outside(taken, arrays, &window));
+            pieces.extend(arrays::pieces_outside(taken, arrays, &excerpt));
         }
         pieces.sort_unstable_by_key(|piece| piece.offsets.start);
         Ok(pieces)

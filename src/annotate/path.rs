@@ -4,9 +4,9 @@
 
 use std::ops::Range;
 
+use super::excerpt::UNKNOWN;
 use super::library::{ANY_BASE, CPG};
 use super::piece::Columns;
-use super::window::UNKNOWN;
 use crate::extend::{Alignment, Cell, Scores};
 use crate::sequence::Site;
 

@@ -6,8 +6,8 @@ use std::iter::once;
 use std::ops::Range;
 
 use super::complexity::{base_bias, triplet_bias};
+use super::excerpt::Excerpt;
 use super::path::{Path, Sides};
-use super::window::Window;
 use super::{Library, Options, Piece, Source, is_tandem_class};
 use crate::sequence::Intervals;
 
@@ -54,20 +54,20 @@ struct Claim {
     end: usize,
 }
 
-/// The pieces in the window's chunk, and all that is taken in the window. Bases in `simple` arrays are
+/// The pieces in the excerpt's chunk, and all that is taken in the excerpt. Bases in `simple` arrays are
 /// no evidence of a transposon.
 pub fn best_pieces(
     paths: &[Path],
     simple: &Intervals,
-    window: &Window,
+    excerpt: &Excerpt,
     library: &Library,
     options: &Options,
 ) -> (Vec<Piece>, Taken) {
-    let sides = Sides { codes: &window.codes, symbols: &library.symbols };
+    let sides = Sides { codes: &excerpt.codes, symbols: &library.symbols };
     let claim = |index: usize, offsets: &Range<usize>| {
         let (offsets, score) = paths[index].best_stretch(offsets, sides);
-        let score =
-            (score >= options.min_score).then(|| score - base_bias(&window.genome, once(offsets.clone())))?;
+        let score = (score >= options.min_score)
+            .then(|| score - base_bias(&excerpt.genome, once(offsets.clone())))?;
         let entry = Reverse(library.entry_of(paths[index].record).0);
         (score >= options.min_score).then_some(Claim {
             score,
@@ -80,7 +80,8 @@ pub fn best_pieces(
     // What is left of a score without the simple repeats, and without what low complexity explains.
     let evidence = |path: &Path, offsets: &Range<usize>| {
         let complex = Intervals::of(offsets.clone()).without(simple);
-        let bias = base_bias(&window.genome, complex.iter()).max(triplet_bias(&window.codes, complex.iter()));
+        let bias =
+            base_bias(&excerpt.genome, complex.iter()).max(triplet_bias(&excerpt.codes, complex.iter()));
         complex.iter().map(|part| path.score(&part, sides)).sum::<i64>() - bias
     };
 
@@ -96,32 +97,32 @@ pub fn best_pieces(
             || evidence(&paths[path], &offsets) >= options.min_score
         {
             taken.insert(&offsets);
-            pieces.extend(piece(&paths[path], &offsets, score, window, library));
+            pieces.extend(piece(&paths[path], &offsets, score, excerpt, library));
         }
     }
     (pieces, taken)
 }
 
-/// The part of a stretch of `path` that lies in the window's chunk, with its share of the score.
+/// The part of a stretch of `path` that lies in the excerpt's chunk, with its share of the score.
 fn piece(
     path: &Path,
     offsets: &Range<usize>,
     score: i64,
-    window: &Window,
+    excerpt: &Excerpt,
     library: &Library,
 ) -> Option<Piece> {
-    let (part, record) = (window.in_chunk(offsets)?, library.offsets_of(path.record));
+    let (part, record) = (excerpt.in_chunk(offsets)?, library.offsets_of(path.record));
     let ((entry, strand), targets) = (library.entry_of(path.record), path.targets(&part));
-    let in_input = window.in_input(&part);
+    let in_input = excerpt.in_input(&part);
     Some(Piece {
         insertion: in_input.start,
         offsets: in_input,
         source: Source::Entry(entry),
         strand,
         score: score * part.len() as i64 / offsets.len() as i64,
-        columns: path.columns(&part, Sides { codes: &window.codes, symbols: &library.symbols }),
+        columns: path.columns(&part, Sides { codes: &excerpt.codes, symbols: &library.symbols }),
         along: targets.start - record.start..targets.end - record.start,
         consensus_length: record.len(),
-        aligned: window.in_input(&path.offsets),
+        aligned: excerpt.in_input(&path.offsets),
     })
 }

@@ -16,7 +16,7 @@ pub fn code_of(letter: u8) -> u8 {
     }
 }
 
-pub struct Window {
+pub struct Excerpt {
     pub genome: Genome,
     /// The 2-bit code at each offset of `genome`, or [`UNKNOWN`].
     pub codes: Vec<u8>,
@@ -26,7 +26,7 @@ pub struct Window {
     shift: usize,
 }
 
-impl Window {
+impl Excerpt {
     pub fn around(input: &Genome, chunk: &Range<usize>, margin: usize) -> Self {
         let start = chunk.start.saturating_sub(margin).max(input.record_around(chunk.start).start);
         let end = (chunk.end + margin).min(input.record_around(chunk.end - 1).end);
