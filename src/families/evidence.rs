@@ -58,7 +58,8 @@ impl Evidence {
             let flanks = Flanks::at(length, &strand.rows, genome, &mut aligner);
             if flanks.go_on() { 0 } else { flanks.independent() }
         });
-        let mut copies = Search::new(source.index, letters).sample_copies(source.claims, DEPTH);
+        let search = Search::new(source.index, letters);
+        let mut copies = search.sample_copies(source.claims, DEPTH);
         copies.sort_by_key(|pieces| -pieces.iter().map(|row| row.score).sum::<i64>());
         let ends = || copies.iter().map(|pieces| [&pieces[0], &pieces[pieces.len() - 1]]);
         let reaches =
@@ -69,14 +70,14 @@ impl Evidence {
         let rows = || consensus.rows.iter().map(Row::offsets);
         let direct_repeats = direct_repeats(letters)
             .filter(|[left, right]| left.start <= LTR_SLACK && right.end + LTR_SLACK >= length);
-        let goes_on = |row: &Row, site: Site| row.ray_from(site, genome).word(0).1 == 0;
+        let goes_on = |row: &Row, site: Site| row.ray_from(site, genome).starts_with_known_word();
         let is_broken = |ends @ [first, last]: &[&Row; 2]| {
             let [starts, finishes] = reaches(ends);
             !starts && goes_on(first, -first.sites.start) || !finishes && goes_on(last, last.sites.end)
         };
         Self {
             length,
-            holds_common: holds_common(letters, direct_repeats.as_ref(), source),
+            holds_common: holds_common(&search, length, direct_repeats.as_ref(), source.near),
             broken: ends().filter(is_broken).count(),
             direct_repeats,
             inverted_repeat: inverted_repeat(letters),
@@ -98,13 +99,13 @@ impl Evidence {
 }
 
 /// Owned copies count too, as the common family has mostly been built.
-fn holds_common(letters: &[u8], ltrs: Option<&[Range<usize>; 2]>, source: Source) -> bool {
+fn holds_common(search: &Search, length: usize, ltrs: Option<&[Range<usize>; 2]>, near: usize) -> bool {
     /// The 3' end of a LINE is some times as common as its middle, but not so many.
     const RATIO: usize = 7;
     const COMMON: usize = 20;
-    let rows = Search::new(source.index, letters).sample(&Claims::default(), source.near, DEPTH);
-    let columns = ltrs.map_or(0..letters.len(), |[left, right]| left.end..right.start);
-    let depths = &mut depths(rows.iter().map(|row| &row.columns), letters.len())[columns];
+    let rows = search.sample(&Claims::default(), near, DEPTH);
+    let columns = ltrs.map_or(0..length, |[left, right]| left.end..right.start);
+    let depths = &mut depths(rows.iter().map(|row| &row.columns), length)[columns];
     depths.sort_unstable();
     // The least deep quarter, as the common family may take up most of it.
     depths[depths.len() - 1] >= COMMON.max(RATIO * depths[depths.len() / 4]) && depths[depths.len() / 4] < 10

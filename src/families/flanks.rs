@@ -60,11 +60,10 @@ impl<'a> Flanks<'a> {
             rows.iter().filter(|row| row.columns.start + SLACK < column && column <= row.columns.end + SLACK);
         let rays = arriving.map(|row| row.ray_from(row.site_at(column).back(SLACK), genome));
         // A copy that a gap or the end of a contig cuts short says nothing.
-        let is_known = |ray: &Ray| ray.word(0).1 == 0;
         let identity = 1.0 - rows.iter().map(|row| row.divergence).sum::<f64>() / rows.len().max(1) as f64;
         let mut flanks = Self {
             genome,
-            rays: rays.filter(is_known).take(MAX_FLANKS).collect(),
+            rays: rays.filter(|ray| ray.starts_with_known_word()).take(MAX_FLANKS).collect(),
             groups: Vec::new(),
             identity,
         };

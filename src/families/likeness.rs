@@ -6,8 +6,9 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::claims::Claims;
+use super::guide::genome_of;
 use super::index::GenomeIndex;
-use super::search::{Search, genome_of};
+use super::search::Search;
 use crate::sequence::{Intervals, Strand};
 
 pub const MAX_DIVERGENCE: f64 = 0.2;

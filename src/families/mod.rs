@@ -17,6 +17,7 @@ mod element;
 mod evidence;
 mod family;
 mod flanks;
+mod guide;
 mod host;
 mod index;
 mod joins;

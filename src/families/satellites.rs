@@ -8,7 +8,7 @@ use super::census::Census;
 use super::class::Class;
 use super::element::Structure;
 use super::family::{Family, Part};
-use super::likeness::{covers, matches_within};
+use super::likeness::{MAX_DIVERGENCE, covers, matches_within};
 use super::row::Row;
 use super::structure::open_frame;
 use crate::annotate::{MAX_SIMPLE_PERIOD, SCORES, Taken};
@@ -52,10 +52,16 @@ pub fn satellites(mut arrays: Vec<Repeat>, genome: &Genome, min_copies: usize) -
     let matches = matches_within(&entries, &doubled)?;
 
     // The family that each array founded, if it did.
-    let (mut families, mut founded) = (Vec::<Family>::new(), vec![None; arrays.len()]);
+    let (mut families, mut founded) = (Vec::<Family>::new(), vec![None::<usize>; arrays.len()]);
     for (number, (array, letters)) in arrays.iter().zip(entries).enumerate() {
         let mut close = matches[number].iter().filter(|&found| covers([found].into_iter(), letters.len()));
-        let family = close.find_map(|found| founded[found.other]).unwrap_or(families.len());
+        let is_twin = |other: &usize| arrays[*other].period == array.period;
+        let mut twins = (0..number).filter(is_twin).filter_map(|other| founded[other]);
+        let unit = &letters[..array.period];
+        let family = close
+            .find_map(|found| founded[found.other])
+            .or_else(|| twins.find(|&twin| is_short_variant(unit, &families[twin].letters[..unit.len()])))
+            .unwrap_or(families.len());
         if family == families.len() {
             if array.period >= MIN_ENTRY && is_coding(&letters) {
                 continue;
@@ -75,6 +81,17 @@ pub fn satellites(mut arrays: Vec<Repeat>, genome: &Genome, min_copies: usize) -
     }
     families.retain(|family| family.census.whole >= min_copies);
     Ok(families)
+}
+
+/// Whether two short units of one length are close, in some rotation on either strand. Their few words may all
+/// differ, or be too simple for seeds.
+fn is_short_variant(unit: &[u8], other: &[u8]) -> bool {
+    let allowed = (MAX_DIVERGENCE * unit.len() as f64) as usize;
+    let is_close = |turned: &[u8]| unit.iter().zip(turned).filter(|(a, b)| a != b).nth(allowed).is_none();
+    unit.len() < MIN_ENTRY
+        && [other.repeat(2), reverse_complement(other).repeat(2)]
+            .iter()
+            .any(|twice| twice.windows(unit.len()).any(is_close))
 }
 
 /// Whether a frame is open all the way round, as in the repeats of a protein.

@@ -1,18 +1,18 @@
 //! The copies of one sequence in an indexed genome.
 
 use std::cmp::Reverse;
-use std::iter::{once, repeat_n};
 use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::claims::Claims;
+use super::guide::Guide;
 use super::index::GenomeIndex;
 use super::row::Row;
-use crate::annotate::{SCORES, Taken, XDROP, base_bias, code_of, distance, is_simple, triplet_bias};
+use crate::annotate::{SCORES, Taken, XDROP, distance, is_simple};
 use crate::extend::{Alignment, Cell, Chainer, Extender, Extension, Extent, Gaps, Scheme};
 use crate::run::chunks;
-use crate::sequence::{Genome, GenomeBuilder, Inputs, Site, WORD, Word};
+use crate::sequence::{Inputs, Site, WORD, Word};
 use crate::simd::{Level, prefetch};
 
 /// A seed's pivot lies at this bit of the word around it.
@@ -57,28 +57,24 @@ struct Anchor {
 
 pub struct Search<'a> {
     index: &'a GenomeIndex<'a>,
-    guide: Genome,
-    /// The 2-bit code at each offset of the guide.
-    codes: Vec<u8>,
+    guide: Guide,
     /// The offsets of the guide that are worth a seed, each with its places.
     words: Vec<(usize, &'a [u32])>,
 }
 
 impl<'a> Search<'a> {
     pub fn new(index: &'a GenomeIndex, letters: &[u8]) -> Self {
-        let guide = genome_of([letters]);
-        let mut words = index.look_up(&guide);
+        let guide = Guide::new(letters);
+        let mut words = index.look_up(&guide.genome);
         Level::best().vectorize(
             #[inline(always)]
             || {
                 words.retain(|&(offset, places)| {
-                    !places.is_empty() && is_telling(guide.bases().word(offset - MIDDLE))
+                    !places.is_empty() && is_telling(guide.genome.bases().word(offset - MIDDLE))
                 });
             },
         );
-        let codes =
-            repeat_n(b'N', guide.offsets().start).chain(letters.iter().copied()).map(code_of).collect();
-        Self { index, guide, codes, words }
+        Self { index, guide, words }
     }
 
     /// Close copies that are not wholly owned, about `depth` for each column, and the best first. A large
@@ -116,7 +112,7 @@ impl<'a> Search<'a> {
     }
 
     pub fn row(&self, alignment: Alignment) -> Row {
-        Row::new(alignment, self.guide.offsets().start)
+        Row::new(alignment, self.guide.genome.offsets().start)
     }
 
     /// Gathers the pieces of each copy, in the guide's order.
@@ -146,18 +142,13 @@ impl<'a> Search<'a> {
         self.copies(self.align(anchors, depth))
     }
 
-    /// What an alignment with `offsets` of the guide owes to their low complexity.
-    fn bias(&self, offsets: &Range<usize>) -> i64 {
-        base_bias(&self.guide, once(offsets.clone())).max(triplet_bias(&self.codes, once(offsets.clone())))
-    }
-
     fn inputs(&self) -> Inputs<'_> {
-        Inputs::new(self.index.genome, Some(&self.guide))
+        Inputs::new(self.index.genome, Some(&self.guide.genome))
     }
 
     /// Those with the most seeds first. `choose` says which places of each word count.
     fn anchors(&self, claims: &Claims, choose: impl Fn(&'a [u32]) -> &'a [u32]) -> Vec<Anchor> {
-        let (index, guide, genome) = (self.index, self.guide.bases(), self.index.genome.bases());
+        let (index, guide, genome) = (self.index, self.guide.genome.bases(), self.index.genome.bases());
         self.words.iter().for_each(|(_, places)| prefetch(places, 0));
         let chosen = Vec::from_iter(self.words.iter().map(|&(offset, places)| (offset, choose(places))));
         let (mut anchors, mut remembered) = (Vec::<Anchor>::new(), vec![u32::MAX; REMEMBERED_DIAGONALS]);
@@ -202,7 +193,7 @@ impl<'a> Search<'a> {
     fn align(&self, anchors: Vec<Anchor>, depth: usize) -> Vec<Alignment> {
         let mut extender =
             Extender::new(self.inputs(), Scheme { scores: SCORES, xdrop: XDROP, gapped: true });
-        let offsets = self.guide.offsets();
+        let offsets = self.guide.genome.offsets();
         let (mut depths, mut seen, mut alignments) =
             (vec![0; offsets.end / BIN + 1], Taken::default(), Vec::new());
         let mut failures = depths.clone();
@@ -218,7 +209,7 @@ impl<'a> Search<'a> {
             {
                 seen.take_free(&alignment.target_offsets());
                 let columns @ Range { start, end } = &alignment.query_offsets();
-                if alignment.counts.score - self.bias(columns) >= MIN_SCORE {
+                if alignment.counts.score - self.guide.bias(columns) >= MIN_SCORE {
                     depths[start / BIN..end.div_ceil(BIN)].iter_mut().for_each(|depth| *depth += 1);
                     failures[bin] -= 1;
                     alignments.push(alignment);
@@ -256,14 +247,4 @@ impl Anchor {
 pub fn is_telling(around: Word) -> bool {
     const MIN_STRONG: u32 = 11;
     around.strong.count_ones() >= MIN_STRONG && !is_simple(around.joined(around, MIDDLE / 2))
-}
-
-/// With a nameless record for each sequence.
-pub fn genome_of<'a>(sequences: impl IntoIterator<Item = &'a [u8]>) -> Genome {
-    let mut builder = GenomeBuilder::default();
-    for letters in sequences {
-        builder.start_record(b"");
-        builder.push(letters);
-    }
-    builder.finish()
 }

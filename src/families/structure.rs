@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::search::genome_of;
+use super::guide::{Guide, genome_of};
 use crate::annotate::{SCORES, XDROP};
 use crate::extend::{Cell, Extender, Extension, Scheme};
 use crate::sequence::{Inputs, Site, reverse_complement};
@@ -19,6 +19,9 @@ const LTR_WORD: usize = 12;
 /// An inverted repeat or a tail may lie so many bases in from the end.
 const END_SLACK: usize = 3;
 
+/// Tails differ in length, which blurs a consensus's end. A long one may lie this far in, for a mismatch a base.
+const TAIL_SLACK: usize = 8;
+
 /// Of a tail, and of an inverted repeat.
 const MISMATCH_COST: isize = 2;
 
@@ -28,13 +31,15 @@ const MIN_TAIL_SCORE: isize = 7;
 /// Longer runs of A or T lie at least this far apart in most elements.
 const RUN_SPACING: usize = 700;
 
-/// The outermost direct repeat that could be two LTRs: one copy in each half of `letters`.
+/// The outermost direct repeat that could be two LTRs: one copy in each half of `letters`, and not
+/// alike merely by their low complexity.
 pub fn direct_repeats(letters: &[u8]) -> Option<[Range<usize>; 2]> {
     let (head, rear) = letters.split_at(letters.len() / 2);
-    let (query, target) = (genome_of([head]), genome_of([rear]));
+    let (guide, target) = (Guide::new(head), genome_of([rear]));
+    let query = &guide.genome;
     let scheme = Scheme { scores: SCORES, xdrop: XDROP, gapped: true };
     let (mut extender, first) =
-        (Extender::new(Inputs::new(&target, Some(&query)), scheme), query.offsets().start);
+        (Extender::new(Inputs::new(&target, Some(query)), scheme), query.offsets().start);
     let last_places: FxHashMap<&[u8], usize> = rear.windows(LTR_WORD).zip(first..).collect();
     let words = (first..).step_by(LTR_WORD).zip(head.chunks_exact(LTR_WORD));
     let anchors = words.filter_map(|(ours, word)| Some(Cell::at(ours, *last_places.get(word)?)));
@@ -50,7 +55,8 @@ pub fn direct_repeats(letters: &[u8]) -> Option<[Range<usize>; 2]> {
                 (columns(alignment.query_offsets(), 0), columns(alignment.target_offsets(), head.len()));
             let is_wider = best.as_ref().is_none_or(|[a, b]| right.end - left.start > b.end - a.start);
             passed = alignment.end.query;
-            if is_wider && alignment.counts.score >= MIN_LTR_SCORE && left.end + MIN_INTERNAL <= right.start {
+            let score = alignment.counts.score - guide.bias(&alignment.query_offsets());
+            if is_wider && score >= MIN_LTR_SCORE && left.end + MIN_INTERNAL <= right.start {
                 best = Some([left, right]);
             }
         }
@@ -92,7 +98,7 @@ pub struct Tail {
 
 pub fn tail(letters: &[u8]) -> Option<Tail> {
     const MAX_UNIT: usize = 5;
-    let ends = (0..=END_SLACK).filter_map(|skipped| letters.get(..letters.len().checked_sub(skipped)?));
+    let ends = (0..=TAIL_SLACK).filter_map(|skipped| letters.get(..letters.len().checked_sub(skipped)?));
     let tails = ends.flat_map(|body| (1..=MAX_UNIT.min(body.len())).map(move |period| (body, period))).map(
         |(body, period)| {
             let unit = &body[body.len() - period..];
@@ -100,11 +106,9 @@ pub fn tail(letters: &[u8]) -> Option<Tail> {
                 best_prefix(body.iter().rev().zip(unit.iter().rev().cycle()).map(|(a, b)| a == b));
             // The unit matches itself for nothing, and is one of many.
             let is_a_rich = 2 * unit.iter().filter(|&&base| base == b'A').count() > period;
-            (
-                if is_a_rich { score - 2 * (period as isize - 1) } else { 0 },
-                unit,
-                length + letters.len() - body.len(),
-            )
+            let skipped = letters.len() - body.len();
+            let cost = 2 * (period as isize - 1) + MISMATCH_COST * skipped.saturating_sub(END_SLACK) as isize;
+            (if is_a_rich { score - cost } else { 0 }, unit, length + skipped)
         },
     );
     let (score, unit, length) = tails.max_by_key(|&(score, ..)| score)?;

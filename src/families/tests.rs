@@ -172,6 +172,31 @@ fn a_long_array_is_one_satellite_whatever_its_rotation() {
 }
 
 #[test]
+fn variants_of_a_short_simple_unit_are_one_satellite() {
+    let mut planter = Planter::new(7);
+    for unit in [b"TTAGTTAAGTTAAGACCTATG", b"AGGTCTTAACTTAACTAATAT", b"TTAAGACCTATGTTAGTTAAC"] {
+        planter.plant(&unit.repeat(200), 1, 3, 0);
+    }
+    assert_eq!(headers(&planter.families()), ["fam1#Satellite"]);
+}
+
+#[test]
+fn a_long_tail_may_lie_further_in_than_a_short_one() {
+    let tail_of = |end: &[u8]| structure::tail(&[b"GCTTCGATCGGCTC", end].concat()).map(|tail| tail.length);
+    assert_eq!(tail_of(b"AAAAAAAAAAAAAAAAAAAATGTTT"), Some(25));
+    assert_eq!((tail_of(b"AAAAAAAATG"), tail_of(b"AAAAAAAATGTTT")), (Some(10), None));
+}
+
+#[test]
+fn two_stretches_of_low_complexity_are_no_ltrs() {
+    let mut dna = Dna::new(7);
+    let (simple, complex) = (b"AAAAATAAATATAAAAAAATTAAAAAATATAT".repeat(4), dna.random(128));
+    let internal = dna.random(1000);
+    let repeats = |end: &[u8]| structure::direct_repeats(&[end, &internal, end].concat());
+    assert_eq!((repeats(&simple), repeats(&complex)), (None, Some([0..128, 1128..1256])));
+}
+
+#[test]
 fn a_nested_insertion_that_was_duplicated_makes_no_chimera() {
     let mut planter = Planter::new(8);
     let (host, guest) = (planter.dna.random(1500), planter.dna.random(600));

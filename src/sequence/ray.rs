@@ -58,6 +58,11 @@ impl<'a> Ray<'a> {
         (self.bases.word_at(site), unknown | !low_bits(self.len - index))
     }
 
+    /// Whether it has 64 bases before any unknown one, or its end.
+    pub fn starts_with_known_word(self) -> bool {
+        self.word(0).1 == 0
+    }
+
     /// Upper-case letters, with N for every unknown base.
     pub fn letters(self) -> impl Iterator<Item = u8> + 'a {
         (0..self.len).step_by(WORD).flat_map(move |index| self.letters_from(index)).take(self.len)
