@@ -60,7 +60,8 @@ fn trimmed(contig: Contig, array: Array, options: &Options, grower: &mut Grower)
     trimmed.or((array.period() > Options::MICROSATELLITE_PERIOD).then_some(array))
 }
 
-/// A tract is redundant within a line of its motif. So is a part, unless it is much shorter or cleaner.
+/// A tract is redundant within a line of its motif. So is a part, unless it is much shorter, or
+/// somewhat shorter and much cleaner.
 fn without_redundant(mut lines: Vec<(Array, Kind)>) -> Vec<Array> {
     lines.sort_by_key(|(array, kind)| (array.rank(), *kind));
     lines.dedup_by_key(|(array, _)| array.rank());
@@ -74,6 +75,7 @@ fn without_redundant(mut lines: Vec<(Array, Kind)>) -> Vec<Array> {
             other.has_motif_of(array)
                 && select::is_negligible(array.len() - array.bases_within(&other.offsets()), array)
                 && (*kind == Kind::Tract
+                    || select::is_negligible(other.len() - other.bases_within(&array.offsets()), other)
                     || (other.divergence() <= 2.0 * array.divergence() && 2 * other.len() <= 3 * array.len()))
         };
         is_kept[index] = *kind == Kind::Whole

@@ -151,6 +151,13 @@ fn an_array_does_not_run_on_into_flanks_of_its_composition() {
 }
 
 #[test]
+fn an_expansion_has_one_line_of_its_motif_though_its_last_copies_have_an_error() {
+    let text = [b"GCCCGTGCGGGCGCCGCGGC", &b"CGG".repeat(30)[..], b"CGCGGCGCCATGGCGGACTC"].concat();
+    let found = arrays(&text, &Model::Arrays.options());
+    assert_eq!(found.iter().filter(|array| array.period == 3).count(), 1);
+}
+
+#[test]
 fn the_parts_that_have_the_identity_are_reported() {
     let mut dna = Dna::new(6);
     let clean = dna.random(20).repeat(10);
