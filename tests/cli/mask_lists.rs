@@ -83,7 +83,7 @@ fn a_file_of_two_formats_is_refused_at_its_line() {
         (bed, bedpe, "line 3: this line is BEDPE"),
         (bedpe, bed, "line 3: this line is not BEDPE"),
         (bed, paf, "line 3: this line is PAF"),
-        (paf, bed, "line 3: PAF has at least 12"),
+        (paf, bed, "line 3: this line is not PAF"),
         (arrays, bed, "line 4: this line is not the BED of refrain tandem"),
     ] {
         let folder = folder_with("joined", format!("{first}\n\n{second}\n").as_bytes());

@@ -84,7 +84,10 @@ impl Format {
     /// Whether a line has the columns of this format.
     pub fn fits(self, columns: &[&[u8]]) -> bool {
         match (self, columns) {
-            // Its own reader says better what is wrong with a line.
+            (Self::Paf, [_, start, end, ..]) if columns.len() < paf::COLUMNS => {
+                number::<u64>(start).zip(number(end)).is_none_or(|(start, end)| start > end)
+            }
+            // Unless a line is BED, PAF's own reader says better what is wrong with it.
             (Self::Paf, _) => true,
             (Self::Gff3, _) => annotation::is_gff3(columns),
             (Self::RepeatMasker, _) => annotation::is_repeatmasker(columns),
