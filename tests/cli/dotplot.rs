@@ -143,11 +143,11 @@ fn a_line_ends_where_the_identity_changes() {
 fn a_minimum_length_loses_no_repeat_to_its_insertions() {
     let mut dna = Dna::new(7);
     let a = dna.random(24_000);
-    let b = [&a[..8000], &dna.random(1000), &a[8000..16_000], &dna.random(1000), &a[16_000..]].concat();
+    let b = [&a[..8000], &dna.random(400), &a[8000..16_000], &dna.random(400), &a[16_000..]].concat();
     let folder = Folder::with(&[("a.fa", &fasta(&[("a", &a)])), ("b.fa", &fasta(&[("b", &b)]))]);
-    assert_eq!(table(&folder.output("dotplot a.fa b.fa --size 200 --segments -")).len(), 3);
-    let bedpe = folder.output("dotplot a.fa b.fa --size 200 -l 15000 --segments -");
-    assert_eq!(bedpe, "a\t0\t24000\tb\t0\t26000\tdirect\t100.00\t+\t+\n");
+    assert_eq!(table(&folder.output("dotplot a.fa b.fa --fragment 1024 --segments -")).len(), 3);
+    let bedpe = folder.output("dotplot a.fa b.fa --fragment 1024 -l 15000 --segments -");
+    assert_eq!(bedpe, "a\t0\t24000\tb\t0\t24800\tdirect\t100.00\t+\t+\n");
 }
 
 #[test]
