@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::slips::{Slip, first_slip};
 use super::wraparound::Wraparound;
 use crate::extend::{Aligner, Cigar, Counts, Op, Run, Scores};
 use crate::sequence::{Ray, Site};
@@ -23,6 +24,13 @@ const WRAPAROUND_MARGIN: usize = 256;
 /// Where to look for the unit again after an extension has stopped, and how often. Empirical.
 const LONGEST_INSERTION: usize = 1024;
 const NEEDLE_STEP: usize = 16;
+
+/// A shorter unit has no two monomers that are too long for the band.
+const SLIPPING_PERIOD: usize = 200;
+
+/// A long unit is aligned so many periods at a time, or so many bases. After a slip that pays for any gap.
+const STRIDE_PERIODS: usize = 3;
+const MIN_STRIDE: usize = 4096;
 
 /// Room that spares most paths a second allocation.
 const USUAL_RUNS: usize = 32;
@@ -98,7 +106,7 @@ impl UnitAligner {
     /// Goes on after an indel that is too long for the band, if both its sides score more than it
     /// costs. `other_side` is the score on the other side of the origin.
     fn extend_across_gaps(&mut self, query: Ray, other_side: i64, credit: i64) -> Path {
-        let mut path = self.extend(query, 0, credit + other_side);
+        let mut path = self.extend_in_phase(query, 0, credit + other_side);
         'gaps: loop {
             let (rest, column) =
                 (query.skip(path.counts.query_bases as usize), path.counts.target_bases as usize);
@@ -108,7 +116,8 @@ impl UnitAligner {
                 if cost >= earned || skipped >= rest.len {
                     continue;
                 }
-                let further = self.extend(rest.skip(skipped), column + gap.target_bases() as usize, earned);
+                let further =
+                    self.extend_in_phase(rest.skip(skipped), column + gap.target_bases() as usize, earned);
                 if further.counts.score > cost {
                     path.append(Path::of(Cigar::from(&[gap][..])));
                     path.append(further);
@@ -138,6 +147,51 @@ impl UnitAligner {
         gaps.retain(|gap| gap.len > 0);
         gaps.sort_by_key(|gap| gap.len);
         gaps
+    }
+
+    /// As [`Self::extend`], with a gap wherever that mends a slip.
+    fn extend_in_phase(&mut self, query: Ray, column: usize, credit: i64) -> Path {
+        let period = self.wraparound.period();
+        if period < SLIPPING_PERIOD {
+            return self.extend(query, column, credit);
+        }
+        let (stride, mut path) = (MIN_STRIDE.max(STRIDE_PERIODS * period), Path::default());
+        let after = |counts: Counts| {
+            let mut rest = query.skip(counts.query_bases as usize);
+            rest.len = rest.len.min(stride);
+            (rest, column + counts.target_bases as usize, credit + counts.score)
+        };
+        let mut is_after_gap = false;
+        loop {
+            let (rest, column, credit) = after(path.counts);
+            let mut ahead = self.extend(rest, column, credit);
+            let slip = first_slip(&ahead.cigar, rest, column, &self.wraparound);
+            // Two gaps in a row could go round in a circle.
+            if let Some(Slip { sound_runs, gap }) = slip.filter(|slip| slip.sound_runs > 0 || !is_after_gap) {
+                let mut sound = Path::of(ahead.cigar[..sound_runs].into());
+                let (rest, column, credit) = after(path.counts + sound.counts);
+                let (straight, skipped) = (self.extend(rest, column, credit), gap.query_bases() as usize);
+                let mended = self.extend(
+                    rest.skip(skipped.min(rest.len)),
+                    column + gap.target_bases() as usize,
+                    credit,
+                );
+                if mended.counts.score + SCORES.of(gap) > straight.counts.score {
+                    sound.append(Path::of(Cigar::from(&[gap][..])));
+                    path.append(sound);
+                    is_after_gap = true;
+                    continue;
+                }
+                sound.append(straight);
+                ahead = sound;
+            }
+            let is_finished = (ahead.counts.query_bases as usize) < stride / 2;
+            path.append(ahead);
+            is_after_gap = false;
+            if is_finished {
+                return path;
+            }
+        }
     }
 
     /// From `column` of the unit, counted in the direction of `query`.

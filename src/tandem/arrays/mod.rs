@@ -23,6 +23,7 @@ mod orders;
 mod parts;
 mod recurrence;
 mod select;
+mod slips;
 mod spacing;
 mod territories;
 #[cfg(test)]

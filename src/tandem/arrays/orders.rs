@@ -18,6 +18,9 @@ const SHORTEST_PIECE: usize = 300;
 const LONGEST_GAP: usize = 2000;
 const SHORTEST_SATELLITE: usize = 1000;
 
+/// So many copies make a satellite of a unit without monomers. From there on `find` takes it for an array.
+const MANY_COPIES: usize = 20;
+
 /// A satellite is read in windows of so many of the longest units, since its unit may change along it.
 const WINDOW_UNITS: usize = 4;
 
@@ -48,11 +51,12 @@ pub fn complete(contig: Contig, arrays: &mut Vec<Array>, options: &Options, grow
         {
             monomers.extend(monomer(contig, array, &mut tried, grower));
         }
-        // Without monomers a long unit is an ordinary duplication, and its period is over the limit.
+        // With few copies and no monomers a long unit is an ordinary duplication, and its period is over the limit.
         units.retain(|unit| {
             let shorter =
                 pieces.iter().copied().chain(&monomers).filter(|array| array.period() < unit.period());
             unit.period() <= options.max_period
+                || unit.len() >= MANY_COPIES * unit.period()
                 || 2 * shorter.map(|array| array.bases_within(&unit.offsets())).sum::<usize>() > unit.len()
         });
         added.extend(units.into_iter().chain(monomers));

@@ -62,6 +62,17 @@ proptest! {
     }
 
     #[test]
+    fn a_unit_stays_in_phase_where_a_copy_lost_or_gained_monomers(seed: u64, monomers in 6..14_usize, change in 1..3_usize) {
+        let unit = satellite(seed, monomers, 12, 1);
+        let (short, long) = (&unit[171 * change..], [&unit[..171 * change], &unit].concat());
+        let text = [&unit.repeat(6), short, &unit.repeat(6), short, &unit.repeat(6), &long, &unit.repeat(6)].concat();
+        let found = arrays(&with_errors(seed, &text, 5, 0), &Model::Arrays.options());
+        let line = found.iter().find(|array| array.period == unit.len() && 10 * array.offsets.len() > 9 * text.len());
+        let planted = 3 * 171 * change + text.len() / 200;
+        prop_assert!(line.is_some_and(|line| line.errors < planted + planted / 4), "{:?}", line.map(|line| (line.errors, planted)));
+    }
+
+    #[test]
     fn a_noisy_satellite_has_no_unit_by_chance(seed: u64) {
         assert_orders(&with_errors(seed, &satellite(seed, 1, 0, 150), 80, 20), &Model::Arrays.options(), &[171]);
     }
@@ -91,6 +102,11 @@ fn only_a_satellite_has_units_beyond_the_maximum_period() {
     let text = with_errors(1, &satellite(1, 20, 15, 8), 5, 7);
     assert_orders(&text, &Options { max_unit: 0, ..Model::Arrays.options() }, &[171]);
     assert_orders(&Dna::new(1).random(3420).repeat(8), &Model::Arrays.options(), &[]);
+}
+
+#[test]
+fn many_copies_make_a_satellite_of_a_long_unit() {
+    assert_orders(&Dna::new(5).random(2500).repeat(21), &Model::Arrays.options(), &[2500]);
 }
 
 #[test]
