@@ -75,6 +75,11 @@ impl Consensus {
         Self { voters: rows.partition_point(|row| row.divergence <= limit), rows, letters }
     }
 
+    #[cfg(test)]
+    pub fn without_copies(letters: &[u8]) -> Self {
+        Self { letters: letters.to_vec(), rows: Vec::new(), voters: 0 }
+    }
+
     /// With one more vote.
     pub fn polished(letters: Vec<u8>, source: Source) -> Self {
         let first = Self::collect(letters, source);

@@ -87,6 +87,16 @@ impl Element {
         self.ltr.is_some() && self.body.is_some()
     }
 
+    /// Greater if more of its structure is seen.
+    pub fn structure_rank(&self) -> (bool, bool, usize) {
+        (self.is_whole_ltr_element(), self.class != Class::Unknown, self.true_ends)
+    }
+
+    /// Whether it has a sign of having moved as a whole, which two elements that face each other do not give.
+    pub fn shows_insertion(&self) -> bool {
+        self.structure.target_site.is_some() || !matches!(self.class, Class::Unknown | Class::Dna)
+    }
+
     pub fn into_entries(self) -> Vec<Family> {
         let body = if self.ltr.is_some() { Part::Internal } else { Part::Whole };
         let entry = |(part, consensus): (Part, &Option<Consensus>)| {
