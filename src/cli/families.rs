@@ -24,10 +24,10 @@ Examples:
 
 /// Build a library of a genome's transposons from the genome alone
 ///
-/// The first entry for human chromosome 20, which is Alu:
+/// The first entry for 300 kbp of human DNA, which is Alu:
 ///
 ///   $ refrain families genome.fa
-///   >fam1#SINE copies=24729 bases=6639001 divergence=11.3
+///   >fam1#SINE copies=172 bases=43339 divergence=17.1
 ///
 /// Each family gets one consensus sequence, as FASTA that refrain annotate and
 /// RepeatMasker read. Its class comes from its structure, such as LTRs or a poly-A tail.

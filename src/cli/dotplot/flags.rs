@@ -39,7 +39,7 @@ const SEQUENCE_FLAGS: [&str; 14] = [
     "integral",
 ];
 
-/// See the structure of a centromere, a plasmid or a chromosome, or compare two assemblies, as a dot plot
+/// Draw a dot plot of a centromere, a plasmid or a chromosome, or of two assemblies
 ///
 /// The picture, and the overlap of 127 bases that shows a contig to be a circle:
 ///

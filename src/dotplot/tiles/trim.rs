@@ -24,6 +24,9 @@ const MIN_EXCESS: i64 = 100;
 /// What is left between two cuts must have this many bases, or half of the side.
 const MIN_PIECE: usize = 4000;
 
+/// In a long side it must be longer still, as each two pieces make a line of the table.
+const MAX_PIECES: usize = 100;
+
 /// The parts of `rectangle` that have its identity. `period` is the longer of its two arrays'.
 pub fn sound_parts(sides: Sides, rectangle: Segment, period: usize) -> Vec<Segment> {
     let (genomes, Segment { a, b, .. }) = ([&sides.a.genome, &sides.b.genome], &rectangle);
@@ -98,7 +101,8 @@ impl Check<'_> {
                 None => pieces.push(offset(start)..offset(end)),
             }
         }
-        pieces.retain(|piece| piece.len() >= MIN_PIECE.min(side.len() / 2));
+        let shortest = MIN_PIECE.clamp(side.len() / MAX_PIECES, side.len() / 2);
+        pieces.retain(|piece| piece.len() >= shortest);
         pieces
     }
 }
