@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::extend::{Alignment, Counts, LONGEST_SHORT_GAP, Op, Run, Scores};
+use crate::extend::{Alignment, Counts, LONGEST_SHORT_GAP, Op, Run, Scores, best_stretch};
 
 /// How far the identity may stray within a segment, as a share of its columns. Windows of 1 kbp stray nearly as far by chance.
 pub const TOLERANCE: f64 = 0.04;
@@ -87,18 +87,4 @@ fn odd_stretch(runs: &[Run], scores: &Scores, tolerance: f64) -> Option<Range<us
     });
     let (stretch, excess) = if worse.1 > better.1 { worse } else { better };
     ((excess / UNIT) as f64 > MIN_EXCESS.max(MIN_EXCESS_SHARE * counts.columns as f64)).then_some(stretch)
-}
-
-/// The consecutive values with the largest sum, and that sum.
-#[inline(always)]
-pub fn best_stretch(values: impl Iterator<Item = i64>) -> (Range<usize>, i64) {
-    let (mut best, mut start, mut sum) = ((0..0, 0), 0, 0);
-    for (index, value) in values.enumerate() {
-        start = std::hint::select_unpredictable(sum == 0, index, start);
-        sum = (sum + value).max(0);
-        if sum > best.1 {
-            best = (start..index + 1, sum);
-        }
-    }
-    best
 }

@@ -13,6 +13,7 @@ pub mod gapless;
 mod scores;
 mod similarity;
 mod statistics;
+mod stretch;
 mod thresholds;
 mod traceback;
 
@@ -27,4 +28,5 @@ pub use exact::common_length;
 pub use scores::Scores;
 pub use similarity::{estimate_similarity, is_alike_further_out};
 pub use statistics::{Background, Statistics};
+pub use stretch::best_stretch;
 pub use thresholds::{Keep, Thresholds, WHOLE_IDENTITY, identity_units};

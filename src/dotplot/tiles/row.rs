@@ -10,7 +10,8 @@ use std::ops::Range;
 use super::bins::{Excerpt, Hit, SeedIndex};
 use super::edits::{BLOCK, Task, UNALIGNED, align_all};
 use super::{LEAST_IDENTITY, Likeness};
-use crate::dotplot::uniform::{UNIT, best_stretch};
+use crate::dotplot::uniform::UNIT;
+use crate::extend::best_stretch;
 use crate::sequence::{Strand, Strands};
 use crate::simd::Level;
 

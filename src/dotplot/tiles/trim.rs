@@ -11,7 +11,8 @@ use super::edits::BLOCK;
 use super::row::{Cover, Row};
 use crate::dotplot::letters::Sides;
 use crate::dotplot::segment::Segment;
-use crate::dotplot::uniform::{TOLERANCE, UNIT, best_stretch};
+use crate::dotplot::uniform::{TOLERANCE, UNIT};
+use crate::extend::best_stretch;
 use crate::sequence::{Genome, Strands};
 
 /// Bases of a side that seek their diagonals together.

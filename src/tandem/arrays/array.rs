@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::extend::{Cigar, Counts, Op, Run};
+use crate::extend::{Cigar, Counts, Op, Run, best_stretch};
 use crate::sequence::Site;
 use crate::tandem::contig::Contig;
 use crate::tandem::motif::complement;
@@ -162,16 +162,7 @@ impl From<Array> for Repeat {
 
 /// The consecutive runs that score most, and their score.
 pub fn best_runs(runs: &[Run], score_of: impl Fn(Run) -> i64) -> (Range<usize>, i64) {
-    let (mut best, mut first, mut score) = ((0..0, 0), 0, 0);
-    for (index, &run) in runs.iter().enumerate() {
-        score += score_of(run);
-        if score <= 0 {
-            (first, score) = (index + 1, 0);
-        } else if score > best.1 {
-            best = (first..index + 1, score);
-        }
-    }
-    best
+    best_stretch(runs.iter().copied().map(score_of))
 }
 
 /// Indels make one array show at periods that differ a little.
