@@ -5,7 +5,7 @@
 use fastrand::Rng;
 
 use super::{Aligner, Cigar, Counts, Scores};
-use crate::sequence::{Genome, GenomeBuilder, Ray, Site};
+use crate::sequence::{Genome, Ray, Site};
 use crate::simd::Level;
 
 /// Extensions, and the bases that each could run for. Unsound scores go on to the end, far beyond the limit
@@ -21,10 +21,7 @@ pub fn aligns_by_chance(scores: Scores, xdrop: i32, strong_share: f64) -> bool {
     let mut random = Rng::with_seed(1);
     let mut random_dna = || {
         let base = |_| [b"AT", b"GC"][usize::from(random.f64() < strong_share)][random.usize(..2)];
-        let mut builder = GenomeBuilder::default();
-        builder.start_record(b"");
-        builder.push(&(0..LENGTH + TRIALS * 50).map(base).collect::<Vec<u8>>());
-        builder.finish()
+        Genome::nameless([&Vec::from_iter((0..LENGTH + TRIALS * 50).map(base))[..]])
     };
     let (query, target) = (random_dna(), random_dna());
     let (mut aligner, mut cigar) = (Aligner::new(Level::best(), scores, xdrop), Cigar::default());

@@ -4,7 +4,7 @@ use std::iter::{once, repeat_n};
 use std::ops::Range;
 
 use crate::annotate::{base_bias, code_of, triplet_bias};
-use crate::sequence::{Genome, GenomeBuilder};
+use crate::sequence::Genome;
 
 pub struct Guide {
     pub genome: Genome,
@@ -14,7 +14,7 @@ pub struct Guide {
 
 impl Guide {
     pub fn new(letters: &[u8]) -> Self {
-        let genome = genome_of([letters]);
+        let genome = Genome::nameless([letters]);
         let codes =
             repeat_n(b'N', genome.offsets().start).chain(letters.iter().copied()).map(code_of).collect();
         Self { genome, codes }
@@ -24,14 +24,4 @@ impl Guide {
     pub fn bias(&self, offsets: &Range<usize>) -> i64 {
         base_bias(&self.genome, once(offsets.clone())).max(triplet_bias(&self.codes, once(offsets.clone())))
     }
-}
-
-/// With a nameless record for each sequence.
-pub fn genome_of<'a>(sequences: impl IntoIterator<Item = &'a [u8]>) -> Genome {
-    let mut builder = GenomeBuilder::default();
-    for letters in sequences {
-        builder.start_record(b"");
-        builder.push(letters);
-    }
-    builder.finish()
 }

@@ -6,10 +6,9 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::claims::Claims;
-use super::guide::genome_of;
 use super::index::GenomeIndex;
 use super::search::Search;
-use crate::sequence::{Intervals, Strand};
+use crate::sequence::{Genome, Intervals, Strand};
 
 pub const MAX_DIVERGENCE: f64 = 0.2;
 const MIN_COVER: f64 = 0.8;
@@ -28,7 +27,7 @@ pub fn matches_within(
     sequences: &[impl AsRef<[u8]>],
     others: &[impl AsRef<[u8]> + Sync],
 ) -> Result<Vec<Vec<Match>>> {
-    let library = genome_of(sequences.iter().map(AsRef::as_ref));
+    let library = Genome::nameless(sequences.iter().map(AsRef::as_ref));
     let index = GenomeIndex::new(&library, &Intervals::default())?;
     let records = Vec::from_iter(library.records().map(|(_, offsets)| offsets));
     let of_other = |other: usize| {

@@ -4,10 +4,10 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use super::guide::{Guide, genome_of};
+use super::guide::Guide;
 use crate::annotate::{SCORES, XDROP};
 use crate::extend::{Cell, Extender, Extension, Scheme};
-use crate::sequence::{Inputs, Site, reverse_complement};
+use crate::sequence::{Genome, Inputs, Site, reverse_complement};
 
 /// The shortest known LTRs have about 80 bases, and internal parts about 100.
 const MIN_LTR_SCORE: i64 = 60 * SCORES.matched as i64;
@@ -35,7 +35,7 @@ const RUN_SPACING: usize = 700;
 /// alike merely by their low complexity.
 pub fn direct_repeats(letters: &[u8]) -> Option<[Range<usize>; 2]> {
     let (head, rear) = letters.split_at(letters.len() / 2);
-    let (guide, target) = (Guide::new(head), genome_of([rear]));
+    let (guide, target) = (Guide::new(head), Genome::nameless([rear]));
     let query = &guide.genome;
     let scheme = Scheme { scores: SCORES, xdrop: XDROP, gapped: true };
     let (mut extender, first) =

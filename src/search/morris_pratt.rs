@@ -8,7 +8,7 @@
 
 use super::pattern::{BaseSet, OrientedPattern};
 use crate::extend::common_length;
-use crate::sequence::{GenomeBuilder, Site};
+use crate::sequence::{Genome, Site};
 
 /// One position of all sequences.
 #[derive(Clone, Copy, Debug)]
@@ -77,10 +77,7 @@ impl MorrisPratt {
 }
 
 fn self_mismatches(letters: &[u8]) -> Vec<[usize; 2]> {
-    let mut builder = GenomeBuilder::default();
-    builder.start_record(b"");
-    builder.push(letters);
-    let pattern = builder.finish();
+    let pattern = Genome::nameless([letters]);
     let (bases, site) = (pattern.bases(), |index: usize| Site::at(pattern.offsets().start + index));
     let at_shift = |shift: usize| {
         let overlap = letters.len() - shift;

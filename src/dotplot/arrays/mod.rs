@@ -14,7 +14,7 @@ use super::plan::Plan;
 use super::uniform::{TOLERANCE, uniform_parts};
 use crate::extend::{Aligner, Alignment, Cell, Cigar, Counts};
 use crate::run::Progress;
-use crate::sequence::{Genome, GenomeBuilder, Intervals, Packed, Ray, Site, sites_of};
+use crate::sequence::{Genome, Intervals, Packed, Ray, Site, sites_of};
 use crate::simd::Level;
 use crate::tandem::{self, Model, SCORES, tandem};
 use probes::{Probe, probe_record};
@@ -157,10 +157,8 @@ fn irregular_arrays(
 
 /// The start and the unit of the array that explains most of `excerpt`.
 fn consensus(genome: &Genome, excerpt: Range<usize>, likely_period: usize) -> Option<(usize, Vec<u8>)> {
-    let mut builder = GenomeBuilder::default();
-    builder.start_record(b"excerpt");
-    builder.push(&genome.letters(sites_of(excerpt.clone())));
-    let (alone, mut arrays) = (builder.finish(), Vec::new());
+    let (alone, mut arrays) =
+        (Genome::nameless([&genome.letters(sites_of(excerpt.clone()))[..]]), Vec::new());
     let max_period = (likely_period + likely_period / 4).max(MIN_EXCERPT / EXCERPT_COPIES);
     let options = tandem::Options { max_period, max_unit: 0, ..Model::Arrays.options() };
     let keep = |_: &Range<usize>, found: &[tandem::Repeat]| {

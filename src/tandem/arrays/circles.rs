@@ -14,7 +14,7 @@ use super::finder::Finder;
 use super::{lines_within, territories};
 use crate::extend::Op;
 use crate::run::map_in_order;
-use crate::sequence::{Genome, GenomeBuilder, Site};
+use crate::sequence::{Genome, Site};
 use crate::tandem::contig::Contigs;
 use crate::tandem::motif::least_rotation;
 use crate::tandem::repeat::SCORES;
@@ -88,12 +88,11 @@ fn arrays_of(genome: &Genome, turn: &Range<usize>, options: &Options, finder: &m
 
 /// One circle, unrolled from its first rotation, and how far into `turn` that starts.
 fn from_first_rotation(genome: &Genome, turn: &Range<usize>) -> (Genome, usize) {
-    let (mut letters, mut builder) = (Vec::new(), GenomeBuilder::default());
+    let mut letters = Vec::new();
     genome.append_upper_case(turn.clone(), &mut letters);
     let rotation = least_rotation(&letters);
-    builder.start_record(b"");
-    builder.push(&genome.letters(Site::at(turn.start + rotation)..Site::at(turn.end + rotation)));
-    (builder.finish().unrolled(), rotation)
+    let turned = genome.letters(Site::at(turn.start + rotation)..Site::at(turn.end + rotation));
+    (Genome::nameless([&turned[..]]).unrolled(), rotation)
 }
 
 /// At least the arrays that overlap `offsets`.
