@@ -106,7 +106,7 @@ pub fn run(flags: Flags) -> Result<()> {
     let options = flags.options();
 
     flags.common.run_with_output(&paths, |output, reporter| {
-        let create = |path: Option<&Path>| path.map(|path| Output::create(Some(path), &paths)).transpose();
+        let create = |path: Option<&Path>| Output::create_if_named(path, &paths);
         let (mut table_file, mut landscape_file) = (create(table_path)?, create(landscape_path)?);
         let format = match flags.common.format(flags.format, reporter) {
             FormatFlag::Bed => Format::Bed,

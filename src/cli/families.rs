@@ -71,7 +71,7 @@ pub fn run(flags: Flags) -> Result<()> {
     check_distinct(flags.common.outputs().chain(table_path).chain(alignments_path))?;
 
     flags.common.run_with_output(&paths, |output, reporter| {
-        let create = |path: Option<&Path>| path.map(|path| Output::create(Some(path), &paths)).transpose();
+        let create = |path: Option<&Path>| Output::create_if_named(path, &paths);
         let (mut table_file, mut alignments_file) = (create(table_path)?, create(alignments_path)?);
         let known = (!known_paths.is_empty()).then(|| load_library(known_paths, reporter)).transpose()?;
         let Pangenome { genome, shared } = &flags.read(genome_paths, reporter)?;

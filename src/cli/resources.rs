@@ -44,7 +44,7 @@ impl RunFlags {
         }
         let threads = self.threads.map_or_else(grant::threads, usize::from);
         let pool = thread_pool(threads)?;
-        let summary = self.summary.as_deref().map(|path| Output::create(Some(path), inputs)).transpose()?;
+        let summary = Output::create_if_named(self.summary.as_deref(), inputs)?;
         Reporter::watch(self.quiet, |reporter| {
             let facts = reporter.close(&pool.install(|| command(reporter))?, threads);
             let Some(mut summary) = summary else { return Ok(()) };

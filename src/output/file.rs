@@ -67,6 +67,11 @@ pub struct Output {
 }
 
 impl Output {
+    /// For an output that is written only if a flag names it.
+    pub fn create_if_named(path: Option<&Path>, inputs: &[&Path]) -> Result<Option<Self>> {
+        path.map(|path| Self::create(Some(path), inputs)).transpose()
+    }
+
     /// `None` and `-` are standard output. Fails now, not after the work, if it cannot be written.
     pub fn create(path: Option<&Path>, inputs: &[&Path]) -> Result<Self> {
         let path = path.filter(|path| path.as_os_str() != "-");

@@ -94,7 +94,7 @@ impl Outputs {
         );
         let integral_format = integral.map(picture_format).transpose()?.flatten();
 
-        let create = |path: Option<&Path>| path.map(|path| Output::create(Some(path), inputs)).transpose();
+        let create = |path: Option<&Path>| Output::create_if_named(path, inputs);
         Ok(Self {
             plot: create(plot)?.zip(format),
             segments: create(segments)?,
